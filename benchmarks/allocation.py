@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.measure import Finding, peak_megabytes, ratio, seconds
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.allocation_basis import ALLOCATION, read_balance
-from xlsolv.formulas.families.allocation_example import MORTALITY, PENSIONERS
-from xlsolv.formulas.families.allocation_members import read_scheme
+from xlsolv.formulas.families.allocation.example import MORTALITY, PENSIONERS
+from xlsolv.formulas.families.allocation.members import read_scheme
+from xlsolv.formulas.families.allocation.reading import ALLOCATION, read_balance
 from xlsolv.inputs.cells import Grid
 from xlsolv.models.allocation import Balance, Valuation, ruin_curve
 

@@ -10,7 +10,7 @@ from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from xlsolv import evaluate
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.savings_basis import SAVINGS, read_insurer, read_portfolios
+from xlsolv.formulas.families.savings.reading import SAVINGS, read_insurer, read_portfolios
 from xlsolv.models.savings import BalanceSheet
 from xlsolv.models.savings.projection import State
 

@@ -10,8 +10,8 @@ import xlsolv
 from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.spread_basis import SPREAD
-from xlsolv.formulas.families.spread_rules import Contract
+from xlsolv.formulas.families.spread.reading import SPREAD
+from xlsolv.formulas.families.spread.rules import Contract
 from xlsolv.models.spread import bond_price, option_price
 
 YEARS, PATHS = 40, 100_000

@@ -10,12 +10,12 @@ import numpy as np
 from python_calamine import CalamineWorkbook
 
 from benchmarks.measure import Finding, processor_seconds, ratio, seconds
-from xlsolv.books.catalogue import templates
-from xlsolv.books.inputs import read_cells, read_inputs, write_table
-from xlsolv.books.template import Template
+from xlsolv.books.cells.input_cells import read_cells, read_inputs, write_table
+from xlsolv.books.declaring.template import Template
 from xlsolv.core.notes import collect
-from xlsolv.hosts.workbooks import editing, new_workbook, run_workbook, verify_workbook
-from xlsolv.hosts.xlsx import FileBook
+from xlsolv.hosts.file import FileBook
+from xlsolv.hosts.file.workbooks import editing, new_workbook, run_workbook, verify_workbook
+from xlsolv.templates.catalogue import templates
 
 _BATCH = 100_000
 

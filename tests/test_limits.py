@@ -15,7 +15,7 @@ if sys.platform != "linux":
 CAPPED = """
 import resource, sys
 from xlsolv.cli import main
-import xlsolv.hosts.workbooks, xlsolv.formulas.registry
+import xlsolv.hosts.file.workbooks, xlsolv.formulas.registry
 xlsolv.formulas.registry.formulas()
 with open("/proc/self/statm") as status:
     cap = int(status.read().split()[0]) * resource.getpagesize() + 400 * 2**20

@@ -10,10 +10,10 @@ import xlsolv
 from tests.formulas.test_every_formula import example_call
 from tests.support import ROOT
 from xlsolv import cli, models
-from xlsolv.books.catalogue import templates
 from xlsolv.books.layout.sheets import lay_out
 from xlsolv.formulas.calling import spill
 from xlsolv.formulas.registry import Data, formulas
+from xlsolv.templates.catalogue import templates
 
 
 def formula_lines():

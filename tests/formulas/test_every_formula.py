@@ -11,7 +11,7 @@ from xlsolv import InputError, evaluate
 from xlsolv.formulas.calling import spill
 from xlsolv.formulas.registry import formulas
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import CellError
+from xlsolv.spreadsheet.cells import CellError
 
 each_formula = pytest.mark.parametrize("formula", formulas().values(), ids=formulas())
 ANY_CELL = [

@@ -8,8 +8,9 @@ import datetime as dt
 
 import pytest
 
-from xlsolv.books.book import Area, grid_at
-from xlsolv.inputs.cells import CellError
+from xlsolv.books.cells.grids import grid_at
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.cells import CellError
 
 SHEETS = ("Inputs", "Año's results")
 TABLE = Area("Inputs", 2, 1, 2, 3)

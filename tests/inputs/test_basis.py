@@ -7,8 +7,9 @@ from tests.inputs.reading_support import text_file
 from xlsolv import InputError
 from xlsolv.inputs import labels
 from xlsolv.inputs.basis import Vocabulary, read_basis
-from xlsolv.inputs.cells import CellError, Grid
+from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files import read_grid
+from xlsolv.spreadsheet.cells import CellError
 
 KNOWN = Vocabulary(
     [

@@ -12,7 +12,7 @@ from tests.inputs.reading_support import FIXTURES, basis, text_file, workbook_fi
 from xlsolv import InputError
 from xlsolv.core.limits import MAX_FILE_BYTES, MAX_ROWS
 from xlsolv.inputs import columns as c
-from xlsolv.inputs.cells import CellError, File
+from xlsolv.inputs.cells import File
 from xlsolv.inputs.curves import curve_in
 from xlsolv.inputs.deaths import find_counts
 from xlsolv.inputs.files import read_grid
@@ -22,6 +22,7 @@ from xlsolv.inputs.mortality.sources import read_rates
 from xlsolv.inputs.series import read_history
 from xlsolv.inputs.spelling import number_readings
 from xlsolv.inputs.tables import read_table
+from xlsolv.spreadsheet.cells import CellError
 
 FIELDS = st.text('ab1é," \n;', max_size=5)
 

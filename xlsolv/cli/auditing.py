@@ -9,7 +9,7 @@ from xlsolv.cli.app import app, console, progress_bar, show_warnings
 from xlsolv.cli.report import show_table
 from xlsolv.cli.workbooks import Book
 from xlsolv.core.notes import collect
-from xlsolv.inputs.cells import shown
+from xlsolv.spreadsheet.cells import shown
 
 DIFFERENT = 1
 _LARGE = 1e6
@@ -19,7 +19,7 @@ _LARGE = 1e6
 @app.command()
 def verify(book: Book) -> None:
     """Recompute every result and stored value, and list what differs. Changes nothing."""
-    from xlsolv.hosts.workbooks import verify_workbook
+    from xlsolv.hosts.file.workbooks import verify_workbook
 
     with progress_bar("Verifying") as progress, collect() as notes:
         differences = verify_workbook(book, progress=progress)
@@ -35,8 +35,8 @@ def verify(book: Book) -> None:
 @app.command()
 def audit(book: Book, out: Annotated[Path, typer.Option(help="The .xlsx file to write.")]) -> None:
     """Write a copy that needs no add-in, with sheets that rebuild the closed forms in plain formulas."""
-    from xlsolv.books.audit import OutOfDate
-    from xlsolv.hosts.workbooks import audit_workbook
+    from xlsolv.books.handover.audit import OutOfDate
+    from xlsolv.hosts.file.workbooks import audit_workbook
 
     try:
         with progress_bar("Verifying") as progress, collect() as notes:
@@ -51,7 +51,7 @@ def audit(book: Book, out: Annotated[Path, typer.Option(help="The .xlsx file to 
 @app.command()
 def diff(old: Path, new: Path) -> None:
     """List what changed between two workbooks, and step the headline figure from old to new."""
-    from xlsolv.hosts.workbooks import diff_workbooks
+    from xlsolv.hosts.file.workbooks import diff_workbooks
 
     with progress_bar("Comparing") as progress, collect() as notes:
         found = diff_workbooks(old, new, progress)

@@ -9,13 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
-from xlsolv.books.book import grid_at
-from xlsolv.books.names import BASIS, TEMPLATE
+from xlsolv.books.cells.grids import grid_at
+from xlsolv.books.declaring.names import BASIS, TEMPLATE
 from xlsolv.cli.app import app, show_warnings, split_settings
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import collect, warn
 from xlsolv.inputs.basis import names_a_file
-from xlsolv.inputs.cells import Cell, Source
+from xlsolv.inputs.cells import Source
+from xlsolv.spreadsheet.cells import Cell
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -43,9 +44,9 @@ def _basis(argument: Any) -> tuple[Any, dict[str, Source]]:
     """A workbook gives its range "Basis" if it has one, and a template its sheets' tables by their labels."""
     if not isinstance(argument, Path) or argument.suffix.lower() not in (".xlsx", ".xlsm"):
         return argument, {}
-    from xlsolv.books.catalogue import template_of
-    from xlsolv.books.inputs import read_cells
-    from xlsolv.hosts.xlsx import FileBook
+    from xlsolv.books.cells.input_cells import read_cells
+    from xlsolv.hosts.file import FileBook
+    from xlsolv.templates.catalogue import template_of
 
     book = FileBook.open(argument)
     if book.area(TEMPLATE) is None:

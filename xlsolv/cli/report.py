@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from rich import box
 from rich.table import Table
 
-from xlsolv.books.template import Figures, Results, ResultTable, Sentences, Template
+from xlsolv.books.declaring.template import Figures, Results, ResultTable, Sentences, Template
 from xlsolv.cli.app import console
-from xlsolv.inputs.cells import Cell
+from xlsolv.spreadsheet.cells import Cell
 
 
 def formatted(cell: Cell, format: str) -> str:

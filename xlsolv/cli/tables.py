@@ -28,8 +28,8 @@ def import_(
     out: Annotated[Path | None, typer.Option(help="Write here, and leave BOOK as it is.")] = None,
 ) -> None:
     """Check a file and load it into a workbook's sheet, as the ribbon's Import does."""
-    from xlsolv.books.importing import import_file
-    from xlsolv.hosts.workbooks import editing
+    from xlsolv.books.running.importing import import_file
+    from xlsolv.hosts.file.workbooks import editing
 
     with collect() as notes, editing(book, out) as opened:
         lines = import_file(opened, file, into, split_settings(settings))

@@ -18,7 +18,7 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a template workbook."""
-    from xlsolv.hosts.workbooks import new_workbook
+    from xlsolv.hosts.file.workbooks import new_workbook
 
     with progress_bar("Building") as progress:
         new_workbook(name, file, force, progress)
@@ -34,7 +34,7 @@ def run(
     ] = None,
 ) -> None:
     """Run a workbook and write the results into it, as the ribbon's Run does."""
-    from xlsolv.hosts.workbooks import run_workbook
+    from xlsolv.hosts.file.workbooks import run_workbook
 
     with progress_bar("Running") as progress:
         outcome = run_workbook(book, out, split_settings(settings), progress)

@@ -15,10 +15,11 @@ from xlsolv.core.notes import collect, warn
 from xlsolv.core.streams import calculating
 from xlsolv.formulas.registry import Data, Formula, find_formula
 from xlsolv.inputs.basis import Basis, Entry, checked, read_basis, refuse_file_name
-from xlsolv.inputs.cells import Cell, File, Grid, Rows, Source, as_source, is_blank, shown
+from xlsolv.inputs.cells import File, Grid, Source, as_source
 from xlsolv.inputs.files import read_grid
 from xlsolv.inputs.labels import Label, fold
 from xlsolv.inputs.numbers import BadValue, to_number
+from xlsolv.spreadsheet.cells import Cell, Rows, is_blank, shown
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 from xlsolv.core.errors import InputError, suggestion
 from xlsolv.formulas import families
 from xlsolv.inputs.basis import Basis, Vocabulary, read_basis
-from xlsolv.inputs.cells import Grid, shown
+from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.tables import Column
+from xlsolv.spreadsheet.cells import shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +114,8 @@ def formula(
 @cache
 def formulas() -> Mapping[str, Formula]:
     """Every formula, by name, in alphabetical order."""
-    for module in pkgutil.iter_modules(families.__path__):
-        importlib.import_module(f"{families.__name__}.{module.name}")
+    for module in pkgutil.walk_packages(families.__path__, f"{families.__name__}."):
+        importlib.import_module(module.name)
     return dict(sorted(_declared.items()))
 
 

@@ -11,10 +11,11 @@ import numpy as np
 from xlsolv.core.arrays import Floats, Real
 from xlsolv.core.errors import InputError, suggestion
 from xlsolv.core.streams import Progress, Simulation, silent
-from xlsolv.inputs.cells import Cell, CellError, File, Grid, Source, as_source, is_blank, shown
+from xlsolv.inputs.cells import File, Grid, Source, as_source
 from xlsolv.inputs.labels import Label, fold
 from xlsolv.inputs.numbers import BadValue
 from xlsolv.inputs.spelling import as_text, is_number, number_readings
+from xlsolv.spreadsheet.cells import Cell, CellError, is_blank, shown
 
 _HEADER_WORDS = frozenset({"value", "values", "valeur", "valeurs", "wert", "werte", "estimate", "input"})
 NO_TABLE = "none"

@@ -1,6 +1,5 @@
-"""What a cell can hold, and a rectangle of cells that knows where it came from."""
+"""A rectangle of cells that knows where it came from."""
 
-import datetime as dt
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,43 +10,8 @@ from typing import Any
 import numpy as np
 
 from xlsolv.core.errors import InputError
-
-
-@dataclass(frozen=True)
-class CellError:
-    """A spreadsheet error value, such as #N/A."""
-
-    code: str
-
-    def __str__(self) -> str:
-        return self.code
-
-
-Cell = float | int | str | bool | dt.date | CellError | None
-Rows = list[list[Cell]]
-
-
-def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
-
-
-def shown(cell: object) -> str:
-    """A cell's content as a message quotes it."""
-    if is_blank(cell):
-        return "empty"
-    if isinstance(cell, str):
-        text = cell if len(cell) <= 60 else cell[:57] + "..."
-        return '"' + "".join(c if c.isprintable() else " " for c in text) + '"'
-    if isinstance(cell, bool | np.bool_):
-        return str(cell).upper()
-    if isinstance(cell, dt.date):
-        return f"the date {cell:%Y-%m-%d}"
-    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)[:60]
-
-
-def column_letters(column: int) -> str:
-    """A for column 0, AA for column 26."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+from xlsolv.spreadsheet.addresses import column_letters
+from xlsolv.spreadsheet.cells import Cell, is_blank
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,13 @@ from xlsolv.core.errors import InputError, suggestion
 from xlsolv.core.notes import cite, warn
 from xlsolv.core.ou import OrnsteinUhlenbeck
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import Cell, File, Rows, Source, is_blank, shown
+from xlsolv.inputs.cells import File, Source
 from xlsolv.inputs.files import Document, Sheet
 from xlsolv.inputs.labels import Label, option, rate, table, text, years
 from xlsolv.inputs.reading import DECIMAL_MARK, ENCODING, stated
 from xlsolv.inputs.spelling import as_text, is_number, key, keys, number_readings, unit_divisor, words
 from xlsolv.inputs.values import Context, require
+from xlsolv.spreadsheet.cells import Cell, Rows, is_blank, shown
 
 CURVE_LABELS: tuple[Label, ...] = (
     table("curve", "Maturities and annual spot rates, or EIOPA's, in place of the flat or Vasicek curve"),

@@ -7,13 +7,14 @@ from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import cite, warn
 from xlsolv.inputs.basis import Basis, checked
-from xlsolv.inputs.cells import Grid, Source, is_blank
+from xlsolv.inputs.cells import Grid, Source
 from xlsolv.inputs.files import Document, read_grid
 from xlsolv.inputs.files.sheets import GridSheet, refuse_longer_rows
 from xlsolv.inputs.labels import Label, table, years
 from xlsolv.inputs.reading import Dialect
 from xlsolv.inputs.spelling import as_text, key, keys
 from xlsolv.inputs.values import Context
+from xlsolv.spreadsheet.cells import is_blank
 
 DEATHS_LABELS = (
     years("age", "Age of the insured at entry", high=130, whole=True),

@@ -10,8 +10,8 @@ import numpy as np
 
 from xlsolv.core.arrays import Bools, Floats
 from xlsolv.core.limits import MAX_PATHS, MAX_YEARS
-from xlsolv.inputs.cells import Cell, CellError, is_blank, shown
 from xlsolv.inputs.numbers import BadValue, to_number
+from xlsolv.spreadsheet.cells import Cell, CellError, is_blank, shown
 
 _SEPARATORS = re.compile(r"[\s_\-‐-―\ufeff]+")
 

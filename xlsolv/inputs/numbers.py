@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from xlsolv.inputs.cells import is_blank, shown
+from xlsolv.spreadsheet.cells import is_blank, shown
 
 _SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)

@@ -13,7 +13,7 @@ from xlsolv.core.arrays import Floats, Ints
 from xlsolv.core.errors import InputError, suggestion
 from xlsolv.core.notes import cite
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import Cell, Grid, Source, is_blank, shown
+from xlsolv.inputs.cells import Grid, Source
 from xlsolv.inputs.dates import as_date, date_readings, month_named, months_of
 from xlsolv.inputs.files import Document, Sheet
 from xlsolv.inputs.files.sheets import ListedCells
@@ -21,6 +21,7 @@ from xlsolv.inputs.labels import Label, text
 from xlsolv.inputs.reading import DATE_ORDER, DECIMAL_MARK, ENCODING, SHEET, stated, stated_day
 from xlsolv.inputs.spelling import as_text, is_number, key, keys, words
 from xlsolv.inputs.values import Context, report, require
+from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 SERIES_LABELS: tuple[Label, ...] = (
     text("column", "Header of the history's column, when the table has several"),

@@ -14,13 +14,13 @@ import numpy as np
 from xlsolv.core.arrays import Bools, Floats, Real
 from xlsolv.core.errors import InputError
 from xlsolv.core.mortality.base import MAX_REPORTED
-from xlsolv.inputs.cells import Cell, is_blank, shown
 from xlsolv.inputs.dates import as_date, date_readings
 from xlsolv.inputs.files.sheets import Cells, ListedCells, Sheet
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.numbers import BadValue
 from xlsolv.inputs.reading import DATE_ORDER, DECIMAL_MARK, Dialect
 from xlsolv.inputs.spelling import number_readings
+from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 POINT = 0
 

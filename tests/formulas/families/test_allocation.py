@@ -6,7 +6,7 @@ import pytest
 from tests.support import REFERENCE, public_file
 from xlsolv import InputError, evaluate
 from xlsolv.formulas.calling import explain
-from xlsolv.formulas.families import allocation_example as example
+from xlsolv.formulas.families.allocation import example
 
 SMALL = [["age", "pension", "count"], [88, 600, 12], [92, 500, 9], [97, 400, 4]]
 AT = {"risky_share": 0.4, "paths": 3000}

@@ -2,7 +2,7 @@ import pytest
 
 from xlsolv import InputError, evaluate
 from xlsolv.formulas.calling import spill
-from xlsolv.formulas.families.help import STAND_IN_LAW
+from xlsolv.formulas.families.help.formulas import STAND_IN_LAW
 from xlsolv.formulas.registry import formulas
 
 

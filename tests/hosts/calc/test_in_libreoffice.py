@@ -15,12 +15,12 @@ import xlsolv
 from tests.books.editing import banner, stored
 from tests.libreoffice import soffice
 from tests.support import ROOT
-from xlsolv.books import live
-from xlsolv.books.catalogue import template_names
+from xlsolv.books.cells import live_formulas as live
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts import calc
 from xlsolv.hosts.excel.examples import lay_out
-from xlsolv.hosts.workbooks import verify_workbook
+from xlsolv.hosts.file.workbooks import verify_workbook
+from xlsolv.templates.catalogue import template_names
 
 EXAMPLES = {name: lay_out(formula, "Case", paths=200) for name, formula in formulas().items()}
 PD_10 = 0.07578602253867414

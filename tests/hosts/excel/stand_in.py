@@ -31,9 +31,9 @@ from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAInt, erro
 from xlwings import _xlwindows, com_server
 
 from tests.hosts.excel.com import Com, to_python, to_variant
-from xlsolv.books.book import Area
 from xlsolv.hosts.excel.live import LiveBook
 from xlsolv.hosts.excel.platforms import Windows
+from xlsolv.spreadsheet.addresses import Area
 
 MANUAL = -4135
 SYSTEMS = {"Win64": {}, "Win32": {"Win64": False}, "Mac": {"Mac": True, "Win32": False, "Win64": False}}

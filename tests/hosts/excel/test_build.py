@@ -13,12 +13,12 @@ from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_workbook
 
 from tests.hosts.excel.stand_in import SYSTEMS, Excel, read_modules
 from xlsolv import InputError
-from xlsolv.books.catalogue import templates
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts.excel.build import build_xlam, read_stamp, vba_modules, write_modules
 from xlsolv.hosts.excel.runtime import Runtime, current_runtime
 from xlsolv.hosts.excel.wrappers import literal
-from xlsolv.inputs.cells import CellError
+from xlsolv.spreadsheet.cells import CellError
+from xlsolv.templates.catalogue import templates
 
 
 def findings(addin, system="Win64", only=None):

@@ -9,17 +9,16 @@ import xlwings
 
 from tests.hosts.excel.stand_in import Excel
 from tests.support import REFERENCE, ROOT
-from xlsolv.books.book import grid_at
-from xlsolv.books.catalogue import template_of, templates
-from xlsolv.books.inputs import table_area
-from xlsolv.books.names import BASIS
-from xlsolv.books.template import ResultTable, Sentences
+from xlsolv.books.cells.grids import grid_at
+from xlsolv.books.cells.input_cells import table_area
+from xlsolv.books.declaring.names import BASIS
+from xlsolv.books.declaring.template import ResultTable, Sentences
 from xlsolv.formulas.registry import formulas
-from xlsolv.hosts import workbooks
 from xlsolv.hosts.excel import buttons, selftest, udfs
 from xlsolv.hosts.excel.build import vba_modules
 from xlsolv.hosts.excel.runtime import Runtime
-from xlsolv.hosts.xlsx import FileBook
+from xlsolv.hosts.file import FileBook, workbooks
+from xlsolv.templates.catalogue import template_of, templates
 
 AT_REST = (-4105, True, False)
 """Automatic calculation, the screen updating, and Excel's own status bar."""

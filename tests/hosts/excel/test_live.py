@@ -6,11 +6,11 @@ from tests.hosts.book_contract import SHEETS, TABLE, BookContract
 from tests.hosts.excel.com import ComError
 from tests.hosts.excel.stand_in import Excel
 from xlsolv import InputError
-from xlsolv.books.book import Area
 from xlsolv.hosts.excel import live
 from xlsolv.hosts.excel.live import LiveBook
 from xlsolv.hosts.excel.platforms import Mac, Windows
-from xlsolv.inputs.cells import CellError
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.cells import CellError
 
 MANUAL, SEMIAUTOMATIC = -4135, 2
 

@@ -11,7 +11,8 @@ from xlsolv.formulas.calling import spill
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts.excel import udfs
 from xlsolv.hosts.excel.values import ERROR_NUMBERS
-from xlsolv.inputs.cells import CellError, as_source
+from xlsolv.inputs.cells import as_source
+from xlsolv.spreadsheet.cells import CellError
 
 VALUE, NA = CellError("#VALUE!"), CellError("#N/A")
 FEW_PATHS = 500

@@ -6,7 +6,7 @@ import pytest
 from xlsolv import InputError
 from xlsolv.core.estimates import mean_of, proportion
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.guarantee_basis import GUARANTEE, read_guarantee
+from xlsolv.formulas.families.guarantee.reading import GUARANTEE, read_guarantee
 from xlsolv.models.guarantee import Safety, default_probability, model, solvency_capital, variance_parts
 from xlsolv.models.guarantee.simulation import Outcomes, Paths, covariance_of, simulate_fund
 

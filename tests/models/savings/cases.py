@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlsolv.formulas.families.savings_basis import SAVINGS, read_insurer, read_portfolios
+from xlsolv.formulas.families.savings.reading import SAVINGS, read_insurer, read_portfolios
 from xlsolv.inputs.cells import as_source
 from xlsolv.models.savings import BalanceSheet
 

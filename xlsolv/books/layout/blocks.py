@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from xlsolv.books.book import Area
+from xlsolv.books.cells.live_formulas import column_formula, head_rows
+from xlsolv.books.cells.result_cells import body_size, wrapped
+from xlsolv.books.declaring.template import Field, Figures, LiveFigures, LiveTable, ResultTable, Sentences
 from xlsolv.books.layout import styles
 from xlsolv.books.layout.draft import Sheet
-from xlsolv.books.live import column_formula, head_rows
-from xlsolv.books.results import body_size, wrapped
-from xlsolv.books.template import Field, Figures, LiveFigures, LiveTable, ResultTable, Sentences
+from xlsolv.spreadsheet.addresses import Area
 
 PAGE_WIDTHS = (44, *[13] * 9)
 NOTE_LENGTH = 200

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from xlsolv.books.book import Area
+from xlsolv.books.declaring.template import TEXT, WHOLE, Chart, Field
 from xlsolv.books.layout.styles import GREY, NAVY, RULE
-from xlsolv.books.template import TEXT, WHOLE, Chart, Field
+from xlsolv.spreadsheet.addresses import Area
 
 _COLOURS = NAVY, "#D97706", "#2A9D8F", "#9D174D", "#6C9BD2", "#111111", "#7C6F00"
 _FILLS = NAVY, "#F0A947", "#2A7F75", "#C9D7EA", "#9D174D", "#8C8C8C", "#111111"

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Sequence
 
-from xlsolv.books import names
-from xlsolv.books.book import Area, CellFormula
-from xlsolv.books.checks import CheckSheet, Schedule, Steps
+from xlsolv.books.declaring import names
+from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Steps
+from xlsolv.books.declaring.template import SCIENTIFIC, Template
 from xlsolv.books.layout import blocks, styles
 from xlsolv.books.layout.draft import Draft, Sheet
-from xlsolv.books.template import SCIENTIFIC, Template
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.book import CellFormula
 
 TOLERANCE = 1e-8
 _PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)(?:\.(before|all))?\}")

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from xlsolv.books.book import Area, CellFormula
 from xlsolv.books.layout.styles import Style
 from xlsolv.core.streams import Progress, silent
-from xlsolv.inputs.cells import Cell, Rows
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.book import CellFormula
+from xlsolv.spreadsheet.cells import Cell, Rows
 
 ROW_HEIGHT = 15.0
 """In points."""

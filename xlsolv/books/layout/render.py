@@ -8,10 +8,12 @@ from typing import Any
 
 import xlsxwriter
 
-from xlsolv.books.book import Area, CellFormula, charted
+from xlsolv.books.cells.grids import charted
 from xlsolv.books.layout import styles
 from xlsolv.books.layout.draft import ROW_HEIGHT, Draft, Sheet
-from xlsolv.inputs.cells import Cell, CellError
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.book import CellFormula
+from xlsolv.spreadsheet.cells import Cell, CellError
 
 _A4 = 9
 _PRINTED_WIDER = 1.05  # a digit of the font is 7 pixels wide on a screen, and about 7.4 on paper

@@ -3,16 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from xlsolv.books import live, names, record
-from xlsolv.books.book import Area
-from xlsolv.books.catalogue import FORMAT_VERSION
-from xlsolv.books.inputs import with_spare_cells
-from xlsolv.books.layout import blocks, styles
-from xlsolv.books.layout.charts import chart_options
-from xlsolv.books.layout.draft import ROW_HEIGHT, Draft, Sheet
-from xlsolv.books.layout.render import pixels
-from xlsolv.books.names import find_area
-from xlsolv.books.template import (
+from xlsolv.books.cells import live_formulas as live
+from xlsolv.books.cells import record
+from xlsolv.books.cells.input_cells import with_spare_cells
+from xlsolv.books.declaring import names
+from xlsolv.books.declaring.names import FORMAT_VERSION, find_area
+from xlsolv.books.declaring.template import (
     Charts,
     Field,
     Figures,
@@ -25,6 +21,11 @@ from xlsolv.books.template import (
     Sentences,
     Template,
 )
+from xlsolv.books.layout import blocks, styles
+from xlsolv.books.layout.charts import chart_options
+from xlsolv.books.layout.draft import ROW_HEIGHT, Draft, Sheet
+from xlsolv.books.layout.render import pixels
+from xlsolv.spreadsheet.addresses import Area
 
 _SPARE_LABELS = 10
 _CHART_ROWS = 15

@@ -1,1 +1,1 @@
-"""One module a family of formulas. The registry imports every module here."""
+"""A folder a family of formulas. The registry imports every module here."""

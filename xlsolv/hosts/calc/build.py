@@ -16,11 +16,11 @@ from lxml.builder import ElementMaker
 
 from xlsolv.core.errors import InputError
 from xlsolv.core.version import __version__
-from xlsolv.formulas.families.help import WHY_SUMMARY
+from xlsolv.formulas.families.help.formulas import WHY_SUMMARY
 from xlsolv.formulas.registry import Formula, formulas
 from xlsolv.hosts import ISOLATION
 from xlsolv.hosts.calc.type_library import Method, type_library
-from xlsolv.hosts.xlsx import replace_file
+from xlsolv.hosts.file import replace_file
 
 EXTENSION_FILE = "xlsolv.oxt"
 IDENTIFIER = "org.xlsolv.Formulas"

@@ -10,7 +10,8 @@ from typing import Any
 from xlsolv.core.notes import collect
 from xlsolv.formulas.calling import explain, spill
 from xlsolv.hosts.faults import describe_fault
-from xlsolv.inputs.cells import CellError, Grid
+from xlsolv.inputs.cells import Grid
+from xlsolv.spreadsheet.cells import CellError
 
 
 def _argument(given: Any) -> Any:

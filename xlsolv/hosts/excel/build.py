@@ -9,12 +9,12 @@ from dataclasses import asdict
 from pathlib import Path
 from xml.etree import ElementTree
 
-from xlsolv.books.catalogue import templates
 from xlsolv.core.errors import InputError
 from xlsolv.core.version import __version__
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts.excel import wrappers
 from xlsolv.hosts.excel.runtime import Runtime, current_runtime, xlwings_file
+from xlsolv.templates.catalogue import templates
 
 ADDIN_FILE = "xlsolv.xlam"
 _RIBBON = "http://schemas.microsoft.com/office/2006/01/customui"

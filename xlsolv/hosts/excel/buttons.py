@@ -12,22 +12,22 @@ from pathlib import Path
 
 import xlwings as xw
 
-from xlsolv.books.book import Area
-from xlsolv.books.catalogue import template_of
-from xlsolv.books.importing import import_file
-from xlsolv.books.run import run
+from xlsolv.books.running.importing import import_file
+from xlsolv.books.running.run import run
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import collect
 from xlsolv.core.version import __version__
-from xlsolv.formulas.families.help import WHY_SUMMARY
+from xlsolv.formulas.families.help.formulas import WHY_SUMMARY
 from xlsolv.formulas.registry import find_formula, formulas
-from xlsolv.hosts import workbooks
 from xlsolv.hosts.excel.examples import lay_out
 from xlsolv.hosts.excel.live import LiveBook
 from xlsolv.hosts.excel.platforms import Mac, Platform
 from xlsolv.hosts.excel.selftest import self_test
 from xlsolv.hosts.faults import describe_fault
-from xlsolv.inputs.cells import Cell, shown
+from xlsolv.hosts.file import workbooks
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.cells import Cell, shown
+from xlsolv.templates.catalogue import template_of
 
 MAX_MESSAGE = 900
 """A message box cuts its text at about 1,000 characters."""

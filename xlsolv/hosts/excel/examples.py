@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from xlsolv.books.book import Area
 from xlsolv.core.notes import collect
 from xlsolv.formulas.calling import spill
-from xlsolv.formulas.families.help import starter_basis
+from xlsolv.formulas.families.help.formulas import starter_basis
 from xlsolv.formulas.registry import Formula
 from xlsolv.hosts.excel.live import LiveBook
-from xlsolv.inputs.cells import Rows, as_source
+from xlsolv.inputs.cells import as_source
 from xlsolv.inputs.files import read_grid
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.cells import Rows
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from typing import Any
 import xlwings as xw
 from xlwings.utils import fullname_url_to_local_path
 
-from xlsolv.books.book import Area
-from xlsolv.books.calculation.tokens import named_area
 from xlsolv.core.errors import InputError
 from xlsolv.hosts.excel.platforms import Platform
 from xlsolv.hosts.excel.values import as_rows, to_com_time
-from xlsolv.inputs.cells import Cell, CellError, Rows
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.calculation.tokens import named_area
+from xlsolv.spreadsheet.cells import Cell, CellError, Rows
 
 CELLS_A_CALL = 100_000
 """More can exhaust a 32-bit Excel, or time out on a Mac."""

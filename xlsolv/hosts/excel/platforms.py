@@ -8,7 +8,7 @@ import datetime as dt
 from typing import Any, Protocol
 
 from xlsolv.hosts.excel.values import ERROR_NUMBERS, as_rows, from_com, rows_from_com
-from xlsolv.inputs.cells import CellError, Rows
+from xlsolv.spreadsheet.cells import CellError, Rows
 
 
 class Platform(Protocol):

@@ -10,18 +10,18 @@ from pathlib import Path
 
 import xlwings as xw
 
-from xlsolv.books.book import Area
-from xlsolv.books.catalogue import template_of
-from xlsolv.books.results import place
-from xlsolv.books.run import run
+from xlsolv.books.cells.result_cells import place
+from xlsolv.books.running.run import run
 from xlsolv.core.version import __version__
 from xlsolv.formulas.registry import Formula, formulas
 from xlsolv.hosts.excel.examples import lay_out
 from xlsolv.hosts.excel.live import LiveBook
 from xlsolv.hosts.excel.platforms import Platform
 from xlsolv.hosts.faults import describe_fault
-from xlsolv.hosts.workbooks import new_workbook
-from xlsolv.inputs.cells import Cell, CellError, Rows, is_blank, shown
+from xlsolv.hosts.file.workbooks import new_workbook
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.cells import Cell, CellError, Rows, is_blank, shown
+from xlsolv.templates.catalogue import template_of
 
 PATHS = 2000
 TEMPLATE = "orsa"

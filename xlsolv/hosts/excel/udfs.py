@@ -17,7 +17,8 @@ from xlsolv.formulas.registry import find_formula
 from xlsolv.hosts.excel.platforms import Windows
 from xlsolv.hosts.excel.values import ERROR_NUMBERS, rows_from_com, to_com_time
 from xlsolv.hosts.faults import describe_fault
-from xlsolv.inputs.cells import Cell, CellError, Grid
+from xlsolv.inputs.cells import Grid
+from xlsolv.spreadsheet.cells import Cell, CellError
 
 MAX_TEXT = 255
 """Longer text in an array from VBA turns the whole result into #VALUE!."""

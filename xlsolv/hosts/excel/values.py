@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Any
 
-from xlsolv.inputs.cells import Cell, CellError, Rows
+from xlsolv.spreadsheet.cells import Cell, CellError, Rows
 
 ERROR_NUMBERS = {
     "#NULL!": 2000,

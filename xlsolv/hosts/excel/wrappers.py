@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from xlsolv.formulas.families.help import WHY_SUMMARY
+from xlsolv.formulas.families.help.formulas import WHY_SUMMARY
 from xlsolv.formulas.registry import Formula
 from xlsolv.hosts.excel.runtime import Runtime
 

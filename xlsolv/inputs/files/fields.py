@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from xlsolv.core.arrays import Bools, Floats, Ints
 from xlsolv.core.errors import InputError
 from xlsolv.core.limits import MAX_FILE_BYTES, MAX_ROWS
-from xlsolv.inputs.cells import Cell, Grid, is_blank
+from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files.digits import WIDEST, Bytes, kinds_of, plain_numbers
 from xlsolv.inputs.files.limits import MAX_COLUMNS, MAX_FIELDS, check_bytes, check_shape
 from xlsolv.inputs.files.sheets import HEAD_ROWS, Cells, Sheet, coded
+from xlsolv.spreadsheet.cells import Cell, is_blank
 
 Offsets = NDArray[np.int32]
 _NEWLINE, _QUOTE, _SPACE = b'\n" '

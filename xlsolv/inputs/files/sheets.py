@@ -13,7 +13,8 @@ import numpy as np
 
 from xlsolv.core.arrays import Bools, Floats, Ints
 from xlsolv.core.errors import InputError
-from xlsolv.inputs.cells import Cell, Grid, is_blank
+from xlsolv.inputs.cells import Grid
+from xlsolv.spreadsheet.cells import Cell, is_blank
 
 HEAD_ROWS = 100
 """A header is looked for among this many rows."""

@@ -10,10 +10,11 @@ from typing import Any
 
 from xlsolv.core.errors import InputError
 from xlsolv.core.limits import MAX_UNPACKED_BYTES
-from xlsolv.inputs.cells import CellError, Grid
+from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files.limits import check_bytes, check_shape
 from xlsolv.inputs.files.sheets import GridSheet, Sheet
 from xlsolv.inputs.files.xml import parse_xml
+from xlsolv.spreadsheet.cells import CellError
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BLOCK = 1 << 22

@@ -9,13 +9,14 @@ import numpy as np
 from xlsolv.core.arrays import Floats, Ints
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.inputs.cells import Cell, Grid, is_blank, shown
+from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files import Sheet
 from xlsolv.inputs.files.sheets import GridSheet
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.mortality.headings import age_kind, divisor_in, measure_in, role_of
 from xlsolv.inputs.spelling import as_text, is_number, key, keys, number_readings
 from xlsolv.inputs.values import Context, require
+from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 _MOST_ROWS = 500_000
 _MOST_HEADER_ROWS = 5

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from xlsolv.inputs.cells import Cell
 from xlsolv.inputs.columns import BIRTH_YEAR, ELAPSED, ENTRY_AGE, SEX, Column
 from xlsolv.inputs.mortality.entries import ULTIMATE, Measure
 from xlsolv.inputs.mortality.labels import BY_ATTAINED_AGE, BY_ENTRY_AGE
 from xlsolv.inputs.spelling import as_text, key, keys, words
+from xlsolv.spreadsheet.cells import Cell
 
 Role = Literal["sex", "birth_year", "calendar_year", "year", "years_since_entry", "source"]
 

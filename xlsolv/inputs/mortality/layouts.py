@@ -12,7 +12,6 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import SEXES
 from xlsolv.core.mortality.rates import Axis, Rates
-from xlsolv.inputs.cells import column_letters, is_blank
 from xlsolv.inputs.columns import SEX
 from xlsolv.inputs.files import Sheet
 from xlsolv.inputs.labels import Label, years
@@ -23,6 +22,8 @@ from xlsolv.inputs.mortality.labels import BY_ATTAINED_AGE, BY_BIRTH, BY_CALENDA
 from xlsolv.inputs.reading import DECIMAL_MARK, Dialect
 from xlsolv.inputs.spelling import as_text, is_number, key, keys, sex_named_in, sex_of, words
 from xlsolv.inputs.values import Context, parse_options, require
+from xlsolv.spreadsheet.addresses import column_letters
+from xlsolv.spreadsheet.cells import is_blank
 
 SOURCE_MARK = " | "
 """Between a table's name and its source, in the column that an import adds."""

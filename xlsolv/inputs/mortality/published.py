@@ -8,11 +8,11 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from xlsolv.core.errors import InputError, suggestion
-from xlsolv.inputs.cells import Cell, shown
 from xlsolv.inputs.files.xml import parse_xml
 from xlsolv.inputs.mortality.entries import Candidate
 from xlsolv.inputs.mortality.soa import candidates_in, from_xml
 from xlsolv.inputs.spelling import as_text, key
+from xlsolv.spreadsheet.cells import Cell, shown
 
 _USUAL_NAMES = {"TGF05": 1577, "TGH05": 1578, "TF 00-02": 1579, "TH 00-02": 1580}
 """Tables that the profession knows under another name than the SOA's."""

@@ -11,10 +11,11 @@ import numpy as np
 from xlsolv.core.arrays import floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.mortality.rates import Axis, Rates
-from xlsolv.inputs.cells import Cell, Grid, is_blank, shown
+from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files import Sheet
 from xlsolv.inputs.mortality.entries import ULTIMATE, Candidate, Entries, Measure, to_rates
 from xlsolv.inputs.spelling import as_text, key, number_readings
+from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 _MORTALITY = re.compile(r"mortality|life table|cso|group life", re.IGNORECASE)
 _BY_ATTAINED_AGE = "q[x-t]+t"

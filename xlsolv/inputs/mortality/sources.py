@@ -9,7 +9,7 @@ import numpy as np
 from xlsolv.core.errors import InputError
 from xlsolv.core.mortality import FEMALE, MALE, SEXES, Rates
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import Cell, File, Grid, Rows, Source, shown
+from xlsolv.inputs.cells import File, Grid, Source
 from xlsolv.inputs.files import Document
 from xlsolv.inputs.mortality import soa
 from xlsolv.inputs.mortality.entries import Candidate
@@ -17,6 +17,7 @@ from xlsolv.inputs.mortality.layouts import SOURCE_MARK, Request, candidates_on
 from xlsolv.inputs.mortality.published import published
 from xlsolv.inputs.reading import stated
 from xlsolv.inputs.spelling import key, sex_named_in, words
+from xlsolv.spreadsheet.cells import Cell, Rows, shown
 
 BySexRates = Mapping[int | None, Rates]
 """One table under None, or one under each sex."""

@@ -8,7 +8,6 @@ from math import isnan
 import numpy as np
 
 from xlsolv.core.arrays import Floats
-from xlsolv.inputs.cells import Cell, CellError, Rows, is_blank
 from xlsolv.inputs.columns import Column
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.spelling import as_text
@@ -18,6 +17,7 @@ from xlsolv.inputs.tables.layout import Layout
 from xlsolv.inputs.tables.table import Table
 from xlsolv.inputs.tables.unread import answered
 from xlsolv.inputs.values import Context
+from xlsolv.spreadsheet.cells import Cell, CellError, Rows, is_blank
 
 _ORDINARY = re.compile(r"-?(0|[1-9]\d{0,10})([.,]\d{1,17})?")
 """A number that loses nothing by becoming one: no zero in front, and too short to be an account number."""

@@ -9,11 +9,12 @@ from functools import lru_cache
 from xlsolv.core.errors import InputError, suggestion
 from xlsolv.core.notes import warn
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import Cell, column_letters, is_blank, shown
 from xlsolv.inputs.columns import Column
 from xlsolv.inputs.files import Sheet, read_grid
 from xlsolv.inputs.labels import Label, table
 from xlsolv.inputs.spelling import as_text, is_number, key, number_readings, unit_divisor, words
+from xlsolv.spreadsheet.addresses import column_letters
+from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 COLUMN_MAP = table(
     "column_map",

@@ -13,7 +13,6 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.mortality import MALE, SEXES
 from xlsolv.core.notes import warn
 from xlsolv.core.streams import in_parallel
-from xlsolv.inputs.cells import Cell, column_letters, shown
 from xlsolv.inputs.columns import ELAPSED, Column
 from xlsolv.inputs.dates import as_date, year_of
 from xlsolv.inputs.files.sheets import Cells
@@ -25,6 +24,8 @@ from xlsolv.inputs.tables.table import Table
 from xlsolv.inputs.tables.totals import records_among
 from xlsolv.inputs.tables.unread import doubts
 from xlsolv.inputs.values import Context, Parsed, Readings, parse_options, report
+from xlsolv.spreadsheet.addresses import column_letters
+from xlsolv.spreadsheet.cells import Cell, shown
 
 _CENTURY_ENDS = {"birth_date": 0, "issue_date": 10, "maturity_date": 70}
 """A year of two digits lies in the century that ends so many years after the valuation date."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from xlsolv.core.arrays import Bools, Floats, Ints
-from xlsolv.inputs.cells import shown
 from xlsolv.inputs.values import report
+from xlsolv.spreadsheet.cells import shown
 
 
 @dataclass(frozen=True, eq=False)

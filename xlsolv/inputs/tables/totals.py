@@ -9,9 +9,9 @@ import numpy as np
 from xlsolv.core.arrays import Bools, Floats, Ints
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.inputs.cells import Cell, is_blank, shown
 from xlsolv.inputs.spelling import as_text, is_number, key, keys, words
 from xlsolv.inputs.tables.layout import Layout
+from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 _HINTS = ("tota(?:l|ux)", "gesamt", "sum(?![a-z])", "summe(?!r)", "somme(?!r)")
 _TOTALS = keys(

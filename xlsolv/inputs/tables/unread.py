@@ -3,11 +3,11 @@
 import difflib
 from collections.abc import Iterator, Sequence
 
-from xlsolv.inputs.cells import is_blank, shown
 from xlsolv.inputs.columns import Column
 from xlsolv.inputs.spelling import key, keys, words
 from xlsolv.inputs.tables.headers import SUPERSEDED, Header
 from xlsolv.inputs.tables.layout import Layout
+from xlsolv.spreadsheet.cells import is_blank, shown
 
 _TELLING_WORDS = {
     "count": keys("nb pols"),

@@ -1,0 +1,1 @@
+"""Where the inputs, results, record and live formulas stand in a workbook."""

@@ -1,0 +1,73 @@
+"""Control totals of the input ranges, in Python for the record and as plain formulas for the banner.
+
+The two must agree; a test has LibreOffice work out the formulas.
+"""
+
+import datetime as dt
+
+from xlsolv.books.cells.input_cells import InputCells
+from xlsolv.books.declaring.names import find_area
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.book import Book
+from xlsolv.spreadsheet.calculation.dates import to_serial
+from xlsolv.spreadsheet.cells import Cell, Rows
+
+_ROW_STEP, _COLUMN_STEP, _CYCLE = 389, 571, 1009
+"""Each cell's weight depends on its place, so that swapping two values changes the total."""
+TOLERANCE = 1e-12
+"""Relative. Programs add in different orders."""
+
+
+def _weighted(rows: Rows) -> tuple[float, float]:
+    numbers, texts = [], 0
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            weight = _CYCLE + (r * _ROW_STEP + c * _COLUMN_STEP) % _CYCLE
+            if isinstance(cell, float | bool):
+                numbers.append(cell * weight)
+            elif isinstance(cell, str) and (text := cell.strip(" ")):
+                words = " ".join(filter(None, text.split(" ")))  # as TRIM leaves it
+                texts += weight * (len(words) + 3 * ord(words[0]) + 7 * ord(words[-1]) - 10 * ord(" "))
+            elif isinstance(cell, dt.date):
+                numbers.append(to_serial(cell) * weight)
+    return float(sum(numbers)), float(texts)
+
+
+def _filled(rows: Rows) -> float:
+    return float(sum(len(row) - row.count(None) for row in rows))
+
+
+def table_totals(book: Book, name: str) -> list[Cell]:
+    """Its cells, those on its sheet outside its name, its number and text totals, and its first cell."""
+    named = find_area(book, name)
+    on_sheet = book.read(book.extent(named.sheet))
+    inside = [row[named.left : named.left + named.width] for row in on_sheet[named.top :][: named.height]]
+    first, filled = book.read(named.part(0, 0))[0][0], _filled(inside)
+    return [filled, _filled(on_sheet) - filled, *_weighted(inside), first if isinstance(first, str) else ""]
+
+
+def checksums(book: Book, cells: InputCells) -> Rows:
+    """The count of the basis's values, then each table's totals."""
+    values: Rows = [[value] for _, value in cells.basis.rows]
+    return [[_filled(values)], *(table_totals(book, name) for name in cells.tables)]
+
+
+def basis_formula(name: str) -> str:
+    return f"COUNTA(INDEX({name},0,2))"
+
+
+def table_formulas(name: str, named: Area) -> list[str]:
+    """What `table_totals` gives, column by column."""
+    sheet = named.reference.rpartition("!")[0]
+    place = f"(ROW({name})-MIN(ROW({name})))*{_ROW_STEP}+(COLUMN({name})-MIN(COLUMN({name})))*{_COLUMN_STEP}"
+    weight = f"({_CYCLE}+MOD({place},{_CYCLE}))"
+    true = f"({name}=TRUE)*(1-ISNUMBER({name}))"  # LibreOffice counts TRUE as 1 already; Excel doesn't
+    text = f"TRIM({name})"
+    ends = f'3*_xlfn.UNICODE({text}&" ")+7*_xlfn.UNICODE(RIGHT(" "&{text},1))-{10 * ord(" ")}'
+    return [
+        f"COUNTA({name})",
+        f"COUNTA({sheet}!$1:$1048576)-COUNTA({name})",
+        f"SUMPRODUCT({name},{weight})+SUMPRODUCT({true}*{weight})",
+        f"SUMPRODUCT(ISTEXT({name})*(LEN({text})+{ends})*{weight})",
+        f'IF(ISTEXT(INDEX({name},1,1)),INDEX({name},1,1),"")',
+    ]

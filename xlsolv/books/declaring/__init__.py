@@ -1,0 +1,1 @@
+"""How a template says what it holds: its inputs, pages, names and check sheets."""

@@ -1,0 +1,1 @@
+"""What an auditor gets: `verify`, the audit copy and `diff`."""

@@ -1,0 +1,1 @@
+"""Making a workbook, changing its inputs, and running it."""

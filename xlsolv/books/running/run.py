@@ -1,0 +1,68 @@
+"""A run: read a workbook's inputs, compute, and write the results and the record.
+
+The ribbon's buttons and `xlsolv run` both come here.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from xlsolv.books.cells import record
+from xlsolv.books.cells.input_cells import check_cells, read_cells, take_in
+from xlsolv.books.cells.result_cells import as_cells, place
+from xlsolv.books.declaring.names import FROZEN
+from xlsolv.books.declaring.template import Inputs, Results, Template
+from xlsolv.core.errors import InputError
+from xlsolv.core.notes import collect
+from xlsolv.core.streams import Progress, calculating
+from xlsolv.spreadsheet.book import Book
+from xlsolv.spreadsheet.cells import Rows
+from xlsolv.templates.catalogue import template_of
+
+
+@dataclass(frozen=True)
+class Outcome:
+    template: Template
+    results: Results
+    """With the warnings and sources, as the record holds them."""
+    warnings: list[str]
+
+    def cells(self) -> Mapping[str, Rows]:
+        """The results as they stand in the sheets."""
+        blocks = [*self.template.results, record.SOURCES, record.WARNINGS, record.SHOWN_WARNINGS]
+        return {block.name: as_cells(block, self.results[block.name]) for block in blocks}
+
+
+def compute(template: Template, inputs: Inputs, progress: Progress) -> Outcome:
+    with collect() as notes, calculating():
+        results = template.run(inputs, progress)
+    return Outcome(template, {**results, **record.noted(notes)}, notes.warnings)
+
+
+def run(book: Book, expected: str | None = None) -> Outcome:
+    """Nothing is written until everything has been computed and has a place."""
+    template = template_of(book)
+    if expected not in (None, template.name):
+        raise InputError(
+            f'This workbook is the "{template.name}" template, not "{expected}". '
+            "Use Run, or make the other workbook active."
+        )
+    if book.area(FROZEN) is not None:
+        raise InputError("This is an audit copy, whose results are fixed. Run the workbook it was made from.")
+    places = [place(book, block) for block in (*template.results, *record.blocks(template))]
+    cells = read_cells(book, template)
+    inputs, prints = check_cells(cells, template), record.fingerprints_of(cells)
+
+    outcome = compute(template, inputs, lambda share: book.progress(share, f"Running {template.title}"))
+    results = dict(outcome.cells())
+    for placed in places:
+        placed.check_room(results.get(placed.block.name, []))
+
+    for table in template.tables:
+        take_in(book, table, *cells.tables[table.name].shape)
+    recorded = record.make(book, template, cells, inputs, prints)
+    results |= {b.name: as_cells(b, recorded[b.name]) for b in record.blocks(template) if b.name in recorded}
+    for placed in places:
+        placed.check_room(results[placed.block.name])
+    for placed in places:
+        placed.write(book, results[placed.block.name])
+    return outcome

@@ -1,0 +1,1 @@
+"""ALLOC_: the share of risky assets for a pension scheme."""

@@ -1,0 +1,1 @@
+"""SOLV_: the capital that a long-term guarantee needs."""

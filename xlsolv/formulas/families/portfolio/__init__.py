@@ -1,0 +1,1 @@
+"""NORBERG_: the fluctuations of a portfolio's liability."""

@@ -1,0 +1,329 @@
+"""NORBERG_: moments, reserves and quantiles of a portfolio's net liability."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from xlsolv.core.arrays import Floats
+from xlsolv.core.errors import InputError
+from xlsolv.formulas.families.portfolio.policies import (
+    NAME_COLUMNS,
+    POLICY_COLUMNS,
+    PRODUCTS,
+    Portfolio,
+    policies_of,
+    read_portfolio,
+)
+from xlsolv.formulas.families.portfolio.reading import (
+    CONFIDENCE,
+    INTEREST_LABELS,
+    MULTIPLE,
+    OTHER_TIME,
+    PORTFOLIO,
+    PREMIUM_LABELS,
+    SHARES_BY,
+    VALUATION_LABELS,
+    read_interest,
+    read_tariff,
+)
+from xlsolv.formulas.registry import Compute, Data, formula
+from xlsolv.inputs.basis import Basis
+from xlsolv.inputs.cells import Source
+from xlsolv.inputs.labels import Label, amount, names, years
+from xlsolv.inputs.tables import TABLE_LABELS, Column, read_table
+from xlsolv.inputs.unused import warn_of_unused_pairs
+from xlsolv.models.portfolio import (
+    Interest,
+    Moments,
+    Stream,
+    ThreeMoments,
+    cash_flows,
+    mean,
+    moments,
+    row_covariances,
+    stream_mean,
+    stream_variance,
+    tariff_premiums,
+    third_moment,
+)
+from xlsolv.spreadsheet.cells import Rows
+
+POLICIES = Data("policies", "A table of policies, with its header row", POLICY_COLUMNS + NAME_COLUMNS)
+_POLICIES_EXAMPLE = [
+    ["entry_age", "term", "elapsed", "sum_insured", "count"],
+    [35, 20, 4.5, 500_000, 4000],
+    [45, 15, 8, 250_000, 3000],
+]
+_RANDOM_EXAMPLE = ("interest_variance", 0.0001, "interest_speed", 0.2)
+TIME = years("time", "Years from the valuation date")
+PAYMENTS = Data(
+    "payments",
+    "A table of payments, with its header row",
+    (
+        Column(TIME),
+        Column(amount("amount", "Expected amount; negative for income", low=-1e18)),
+        Column(amount("amount_sd", "Standard deviation of an uncertain amount", default=0), blanks=True),
+        Column(
+            years("until", "The amount is paid evenly from its time until this", optional=True), blanks=True
+        ),
+    ),
+)
+_PAYMENTS_EXAMPLE = ([["time", "amount"], [1, -900], [5, 400], [10, 800]], *_RANDOM_EXAMPLE)
+
+
+def _of_policies(
+    name: str, summary: str, *uses: Label, table: bool = False, pairs: tuple[Any, ...] = ()
+) -> Callable[[Compute], Compute]:
+    return formula(
+        name,
+        summary,
+        PORTFOLIO,
+        POLICIES,
+        uses=names(*VALUATION_LABELS, *uses),
+        example=(_POLICIES_EXAMPLE, *pairs),
+        returns_table=table,
+    )
+
+
+def _moments(source: Source, basis: Basis) -> Moments:
+    portfolio = read_portfolio(source, basis)
+    return moments(portfolio.policies, portfolio.basis)
+
+
+def _interest(basis: Basis) -> Interest:
+    """Where there is no tariff to use "interest"."""
+    if basis.has("curve"):
+        warn_of_unused_pairs(basis, ["interest"], 'the "curve" replaces it')
+    return read_interest(basis)
+
+
+def three_moments(portfolio: Portfolio, known: Moments | None = None) -> ThreeMoments:
+    known = known or moments(portfolio.policies, portfolio.basis)
+    return ThreeMoments(known.mean, known.deviation, third_moment(portfolio.policies, portfolio.basis, known))
+
+
+@formula(
+    "NORBERG_PREMIUM",
+    "Annual gross premium (or single premium) of each policy on the tariff basis, with its three loadings.",
+    PORTFOLIO,
+    POLICIES,
+    uses=names(*PREMIUM_LABELS),
+    example=(_POLICIES_EXAMPLE,),
+    returns_table=True,
+)
+def norberg_premium(source: Source, basis: Basis) -> Rows:
+    policies = policies_of(read_table(source, POLICY_COLUMNS, basis), basis)
+    return tariff_premiums(policies, read_tariff(basis))[:, None].tolist()
+
+
+@_of_policies("NORBERG_MEAN", "Expected present value of the net liability of the policies in force.")
+def norberg_mean(source: Source, basis: Basis) -> float:
+    portfolio = read_portfolio(source, basis)
+    return mean(portfolio.policies, portfolio.basis)
+
+
+@_of_policies("NORBERG_VAR", "Variance (not value at risk) of the net liability of the policies in force.")
+def norberg_var(source: Source, basis: Basis) -> float:
+    return _moments(source, basis).variance
+
+
+@_of_policies(
+    "NORBERG_VAR_PARTS",
+    "The variance in two parts: from individual lives, which pooling removes, and from interest.",
+    table=True,
+    pairs=_RANDOM_EXAMPLE,
+)
+def norberg_var_parts(source: Source, basis: Basis) -> Rows:
+    known = _moments(source, basis)
+    return [["lives", "interest"], [known.lives_variance, known.interest_variance]]
+
+
+@_of_policies(
+    "NORBERG_RESERVE", "Required reserve: the mean plus a multiple of the standard deviation.", MULTIPLE
+)
+def norberg_reserve(source: Source, basis: Basis) -> float:
+    return _moments(source, basis).reserve(basis.number("multiple"))
+
+
+@_of_policies("NORBERG_SKEW", "Skewness of the net liability of the policies in force.")
+def norberg_skew(source: Source, basis: Basis) -> float:
+    return three_moments(read_portfolio(source, basis)).skewness
+
+
+@_of_policies(
+    "NORBERG_QUANTILE",
+    "Quantile of the net liability from three moments (normal power). Unreliable past a skewness of 1.",
+    CONFIDENCE,
+)
+def norberg_quantile(source: Source, basis: Basis) -> float:
+    return three_moments(read_portfolio(source, basis)).quantile(basis.number("confidence"))
+
+
+def summary(portfolio: Portfolio, known: Moments, shape: ThreeMoments, basis: Basis) -> dict[str, float]:
+    multiple, level = basis.number("multiple"), basis.number("confidence")
+    return {
+        "mean": known.mean,
+        "variance": known.variance,
+        "variance_from_lives": known.lives_variance,
+        "variance_from_interest": known.interest_variance,
+        "standard_deviation": known.deviation,
+        "skewness": shape.skewness,
+        "reserve": known.reserve(multiple),
+        "fluctuation_reserve": multiple * known.deviation,
+        "fluctuation_reserve_per_policy": multiple * known.deviation / portfolio.count,
+        "quantile": shape.quantile(level),
+        "normal_quantile": shape.normal_quantile(level),
+        "chebyshev_bound": shape.chebyshev_bound(level),
+        "policies_valued": portfolio.count,
+        "rows_valued": float(portfolio.rows.size),
+        "rows_not_begun": float(portfolio.not_begun),
+        "rows_expired": float(portfolio.expired),
+    }
+
+
+@_of_policies(
+    "NORBERG_SUMMARY",
+    "Moments, reserve and quantiles of the net liability, with the rows valued and left out.",
+    MULTIPLE,
+    CONFIDENCE,
+    table=True,
+)
+def norberg_summary(source: Source, basis: Basis) -> Rows:
+    portfolio = read_portfolio(source, basis)
+    known = moments(portfolio.policies, portfolio.basis)
+    shape = three_moments(portfolio, known)
+    figures: Rows = [[name, value] for name, value in summary(portfolio, known, shape, basis).items()]
+    return [
+        ["figure", "value"],
+        *figures,
+        [
+            "skewness_check",
+            "too skew for the quantile" if shape.is_too_skew else "within the quantile's range",
+        ],
+    ]
+
+
+def reserve_shares(
+    portfolio: Portfolio,
+    known: Moments,
+    covariances: Floats,
+    by: str,
+    multiple: float,
+    most: int | None = None,
+) -> Rows:
+    """Name, policies, mean, fluctuation reserve and share, for the `most` parts with the largest reserves.
+
+    Each part bears the reserve in proportion to its covariance with the whole (Euler's rule).
+    """
+    columns = np.array([portfolio.gross.count, known.row_means, covariances])
+    name = portfolio.name
+    if by != "policy":
+        if by == "group" and not portfolio.table.has("group"):
+            raise InputError(
+                f'"shares_by" is "group", but {portfolio.table.name} has no column "group". Add it.'
+            )
+        if by == "group":
+            keys = np.array([portfolio.table.texts["group"][row] or "(no group)" for row in portfolio.rows])
+        else:
+            keys = np.array(PRODUCTS)[portfolio.gross.product]
+        parts, part = np.unique(keys, return_inverse=True)
+        columns, name = (
+            np.array([np.bincount(part, column) for column in columns]),
+            parts.tolist().__getitem__,
+        )
+    count, means, share = columns[0], columns[1], columns[2] / (known.variance or 1.0)
+    values = np.column_stack([count, means, multiple * known.deviation * share, share])
+    return [[name(index), *values[index].tolist()] for index in np.argsort(-share, kind="stable")[:most]]
+
+
+@_of_policies(
+    "NORBERG_SHARES",
+    "Each policy's, group's or product's part of the fluctuation reserve, largest first. They add up to it.",
+    MULTIPLE,
+    SHARES_BY,
+    table=True,
+)
+def norberg_shares(source: Source, basis: Basis) -> Rows:
+    portfolio, by = read_portfolio(source, basis, named=True), basis.option("shares_by")
+    known = moments(portfolio.policies, portfolio.basis)
+    covariances = row_covariances(portfolio.policies, portfolio.basis, known)
+    header: Rows = [[by, "count", "mean", "fluctuation_reserve", "share"]]
+    return header + reserve_shares(portfolio, known, covariances, by, basis.number("multiple"))
+
+
+def flow_rows(portfolio: Portfolio) -> Rows:
+    flows = cash_flows(portfolio.policies, portfolio.basis)
+    year = np.arange(1.0, flows.premiums.size + 1)
+    columns = [
+        year,
+        flows.premiums,
+        flows.death_benefits,
+        flows.survival_benefits,
+        flows.costs,
+        flows.net_outgo,
+    ]
+    return np.column_stack(columns).tolist()
+
+
+@_of_policies(
+    "NORBERG_FLOWS", "Expected premiums, benefits and costs in each year, not discounted.", table=True
+)
+def norberg_flows(source: Source, basis: Basis) -> Rows:
+    header: Rows = [["year", "premiums", "death_benefits", "survival_benefits", "costs", "net_outgo"]]
+    return header + flow_rows(read_portfolio(source, basis))
+
+
+@formula(
+    "NORBERG_PHI1",
+    "Expected discount factor under Ornstein-Uhlenbeck interest.",
+    PORTFOLIO,
+    TIME,
+    uses=names(*INTEREST_LABELS),
+    example=(10, *_RANDOM_EXAMPLE),
+)
+def norberg_phi1(time: Floats, basis: Basis) -> Floats:
+    return _interest(basis).discount(time)
+
+
+@formula(
+    "NORBERG_PHI2",
+    "Expected square of the discount factor or, with other_time, the expected product of two.",
+    PORTFOLIO,
+    TIME,
+    uses=names(*INTEREST_LABELS, OTHER_TIME),
+    example=(10, *_RANDOM_EXAMPLE),
+    vectorised=names(OTHER_TIME),
+)
+def norberg_phi2(time: Floats, basis: Basis) -> Floats:
+    return _interest(basis).discount_product(
+        time, basis.real("other_time") if basis.has("other_time") else time
+    )
+
+
+def _read_stream(source: Source, basis: Basis) -> Stream:
+    table = read_table(source, PAYMENTS.columns, basis)
+    if not len(table):
+        raise InputError(f"{table.name} has no payments. Add a row for each under the header.")
+    time, deviation = table.numbers("time"), table.numbers("amount_sd")
+    until = table.numbers("until") if table.has("until") else time
+    table.refuse(until < time, "until", 'Enter a time after "time", or leave it empty for a single payment.')
+    table.refuse(
+        (until > time) & (deviation > 0), "amount_sd", 'Only a single payment has one: clear "until".'
+    )
+    return Stream(time, table.numbers("amount"), deviation, np.fmax(time, until))
+
+
+def _of_payments(name: str, summary: str) -> Callable[[Compute], Compute]:
+    uses = names(*INTEREST_LABELS, *TABLE_LABELS)
+    return formula(name, summary, PORTFOLIO, PAYMENTS, uses=uses, example=_PAYMENTS_EXAMPLE)
+
+
+@_of_payments("NORBERG_STREAM_MEAN", "Expected present value of listed payments under random interest.")
+def norberg_stream_mean(source: Source, basis: Basis) -> float:
+    return stream_mean(_read_stream(source, basis), _interest(basis))
+
+
+@_of_payments("NORBERG_STREAM_VAR", "Variance (not value at risk) of the present value of listed payments.")
+def norberg_stream_var(source: Source, basis: Basis) -> float:
+    return stream_variance(_read_stream(source, basis), _interest(basis))

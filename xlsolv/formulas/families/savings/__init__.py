@@ -1,0 +1,1 @@
+"""BEL_ and ORSA_: savings contracts."""

@@ -1,0 +1,1 @@
+"""SPREAD_: what spread moves cost the shareholder."""

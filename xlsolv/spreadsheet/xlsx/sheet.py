@@ -1,0 +1,207 @@
+"""Reads and changes the cells of one worksheet."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.book import CellFormula
+from xlsolv.spreadsheet.calculation.errors import NOT_CALCULATED
+from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, area_of, copied, overlap
+from xlsolv.spreadsheet.cells import Cell, Rows
+from xlsolv.spreadsheet.xlsx.markup import is_true, unescape
+from xlsolv.spreadsheet.xlsx.sheet_part import FormulaElement, Position, SheetPart
+from xlsolv.spreadsheet.xlsx.values import Values
+
+MAX_CELLS = 50_000_000
+"""In one area that is read, or that one formula fills."""
+
+
+class Sheet:
+    def __init__(self, name: str, data: bytes, values: Values) -> None:
+        self.name = name
+        self.part = SheetPart(data)
+        self.changed = False
+        self.lost_formulas = False
+        self._values = values
+        self._arrays: dict[Position, Area] = {}
+        self._shared: dict[str, tuple[Position, str]] = {}
+        for position, formula in self.part.formulas.items():
+            kind = formula.attributes.get("t")
+            if kind in ("array", "dataTable"):
+                area = area_of(formula.attributes.get("ref") or Area(name, *position).address(), name)
+                if (area.top, area.left) != position or area.height * area.width > MAX_CELLS:
+                    raise ValueError(f"the array formula of {area} is misplaced or too large")
+                self._arrays[position] = area
+            elif kind == "shared" and formula.text:
+                self._shared.setdefault(formula.attributes["si"], (position, formula.text))
+
+    def extent(self) -> Area:
+        bottom = right = 0
+        for row, cells in self.part.rows.items():
+            filled = [column for column, stored in cells.items() if stored[2] is not None]
+            if filled:
+                bottom, right = max(bottom, row), max(right, *filled)
+        for row, column in self.part.formulas:
+            bottom, right = max(bottom, row), max(right, column)
+        for area in self._arrays.values():
+            bottom, right = max(bottom, area.top + area.height - 1), max(right, area.left + area.width - 1)
+        return Area(self.name, 0, 0, bottom + 1, right + 1)
+
+    def read(self, area: Area) -> Rows:
+        decode, columns = self._values.decode, range(area.left, area.left + area.width)
+        rows: Rows = [
+            [decode(cells[column]) if column in cells else None for column in columns]
+            if (cells := self.part.rows.get(row))
+            else [None] * area.width
+            for row in range(area.top, area.top + area.height)
+        ]
+        for filled in self._formula_areas(area):
+            for row, column in _positions(overlap(area, filled)):
+                if rows[row - area.top][column - area.left] is None:
+                    rows[row - area.top][column - area.left] = NOT_CALCULATED
+        return rows
+
+    def formulas(self) -> list[CellFormula]:
+        return [
+            CellFormula(self._area_at(position), unescape(text), position in self._arrays)
+            for position in sorted(self.part.formulas)
+            if (text := self._formula_text(position))
+        ]
+
+    def _area_at(self, position: Position) -> Area:
+        return self._arrays.get(position) or Area(self.name, *position)
+
+    def _formula_text(self, position: Position) -> str:
+        """Empty for the mark that Excel leaves in the other cells of a volatile array."""
+        formula = self.part.formulas[position]
+        kind = formula.attributes.get("t")
+        if kind == "dataTable":
+            return f"TABLE({formula.attributes.get('r1', '')},{formula.attributes.get('r2', '')})"
+        if kind == "shared" and not formula.text:
+            if formula.attributes.get("si") not in self._shared:
+                raise ValueError(f"the shared formula of {self._area_at(position)} is missing")
+            (top, left), text = self._shared[formula.attributes["si"]]
+            return copied(text, position[0] - top, position[1] - left)
+        return formula.text
+
+    def _formula_areas(self, area: Area) -> list[Area]:
+        """Of the formulas that fill any of the area's cells."""
+        formulas = self.part.formulas
+        if area.height * area.width < len(formulas):
+            inside = [position for position in _positions(area) if position in formulas]
+        else:
+            rows, columns = range(area.top, area.top + area.height), range(area.left, area.left + area.width)
+            inside = [(row, column) for row, column in formulas if row in rows and column in columns]
+        singles = [Area(self.name, *position) for position in inside if position not in self._arrays]
+        return singles + [array for array in self._arrays.values() if overlap(area, array)]
+
+    def write(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
+        """An array formula goes whole, values and all, even if only one of its cells is written over."""
+        for filled in self._formula_areas(area):
+            self._remove_formula(filled)
+            self._put(filled, [[None] * filled.width] * filled.height)
+        self._put(area, rows)
+
+    def store(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
+        self._put(area, rows, is_result=True)
+
+    def freeze(self, area: Area) -> None:
+        for filled in self._formula_areas(area):
+            rows = self.read(filled)
+            self._remove_formula(filled)
+            for row, column in _positions(filled):
+                stored = self.part.rows.get(row, {}).get(column)
+                if stored is None or stored[1] == "str" or stored[2] is None:
+                    self._put(Area(self.name, row, column), [[rows[row - filled.top][column - filled.left]]])
+
+    def _remove_formula(self, area: Area) -> None:
+        self.changed = self.lost_formulas = True
+        self._arrays.pop((area.top, area.left), None)
+        for position in _positions(area):
+            self._unshare(position)
+            self.part.formulas.pop(position, None)
+            if position in self.part.extras:
+                self.part.extras[position].attributes.pop("cm", None)
+
+    def _unshare(self, position: Position) -> None:
+        """Give each cell its own text, if the one at `position` holds the text for them all."""
+        formula = self.part.formulas.get(position)
+        group = formula.attributes.get("si", "") if formula else ""
+        if group not in self._shared or self._shared[group][0] != position:
+            return
+        for member, other in self.part.formulas.items():
+            if other.attributes.get("si") == group:
+                kept = {
+                    key: value for key, value in other.attributes.items() if key not in ("t", "si", "ref")
+                }
+                self.part.formulas[member] = FormulaElement(self._formula_text(member), kept)
+        del self._shared[group]
+
+    def rewrite_formulas(self, rewrite: Callable[[str], str]) -> None:
+        for formula in self.part.formulas.values():
+            if (text := rewrite(formula.text)) != formula.text:
+                formula.text, self.changed = text, True
+        self._shared = {group: (at, self.part.formulas[at].text) for group, (at, _) in self._shared.items()}
+
+    @cached_property
+    def _column_styles(self) -> list[int]:
+        styles = [0] * SHEET_COLUMNS
+        for span in self.part.root.iterfind("{*}cols/{*}col"):
+            for column in range(
+                max(int(span.attrib["min"]) - 1, 0), min(int(span.attrib["max"]), len(styles))
+            ):
+                styles[column] = abs(int(span.get("style", 0)))
+        return styles
+
+    def _put(self, area: Area, rows: Sequence[Sequence[Cell]], is_result: bool = False) -> None:
+        self.changed = True
+        encode, extras, column_styles = self._values.encode, self.part.extras, self._column_styles
+        for row, values in enumerate(rows, area.top):
+            cells = self.part.rows.get(row, {})
+            attributes = self.part.row_attributes.get(row, {})
+            row_style = abs(int(attributes.get("s", 0))) if is_true(attributes.get("customFormat")) else None
+            for column, value in enumerate(values, area.left):
+                inherited = column_styles[column] if row_style is None else row_style
+                style = cells[column][0] if column in cells else inherited
+                if value is None and style == inherited and not is_result:
+                    cells.pop(column, None)
+                else:
+                    cells[column] = encode(value, style, is_result)
+                if extras and (old := extras.get((row, column))):
+                    old.rich_text = ""
+                    old.attributes.pop("vm", None)
+            if cells:
+                self.part.rows[row] = cells
+
+    def hide_rows(self, area: Area, hidden: bool) -> None:
+        for row in range(area.top, area.top + area.height):
+            was_hidden = is_true(self.part.row_attributes.get(row, {}).get("hidden"))
+            if hidden and not was_hidden and not self._has_content_beside(area, row):
+                self.part.rows.setdefault(row, {})
+                self.part.row_attributes.setdefault(row, {})["hidden"] = "1"
+                self.changed = True
+            elif was_hidden and not hidden:
+                del self.part.row_attributes[row]["hidden"]
+                self.changed = True
+
+    def _has_content_beside(self, area: Area, row: int) -> bool:
+        return any(
+            text is not None or (row, column) in self.part.formulas
+            for column, (_, _, text) in self.part.rows.get(row, {}).items()
+            if not area.left <= column < area.left + area.width
+        )
+
+    def to_bytes(self) -> bytes:
+        used = {row: cells for row, cells in self.part.rows.items() if cells} or {0: {0: (0, "n", None)}}
+        top, left = min(used), min(map(min, used.values()))
+        bounds = Area(self.name, top, left, max(used) - top + 1, max(map(max, used.values())) - left + 1)
+        for dimension in self.part.root.iterfind("{*}dimension"):
+            dimension.set("ref", bounds.address())
+        return self.part.to_bytes()
+
+
+def _positions(area: Area | None) -> Iterator[Position]:
+    if area is not None:
+        for row in range(area.top, area.top + area.height):
+            for column in range(area.left, area.left + area.width):
+                yield row, column

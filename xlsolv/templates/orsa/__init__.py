@@ -1,0 +1,21 @@
+"""The ORSA of savings contracts."""
+
+from xlsolv.books.declaring.template import Headline, Template
+from xlsolv.formulas.families.savings.reading import SAVINGS
+from xlsolv.templates.orsa.checks import checks
+from xlsolv.templates.orsa.layout import PAGES, SECTIONS, TABLES
+from xlsolv.templates.orsa.method import METHOD
+from xlsolv.templates.orsa.run import coverage_today, run
+
+TEMPLATE = Template(
+    "orsa",
+    "ORSA of savings contracts",
+    SAVINGS,
+    SECTIONS,
+    TABLES,
+    PAGES,
+    run,
+    Headline("Coverage today", coverage_today),
+    checks,
+    METHOD,
+)
