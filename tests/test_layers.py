@@ -6,7 +6,18 @@ import pytest
 
 from tests.support import ROOT
 
-LAYERS = ["cli", "hosts", "books", "formulas", "inputs", "models", "core"]
+LAYERS = [
+    "cli",
+    "hosts",
+    "templates",
+    "books",
+    "formulas",
+    "inputs",
+    "spreadsheet",
+    "company",
+    "models",
+    "core",
+]
 MATHEMATICS_IS_HIDDEN_FROM = ("cli", "hosts")
 SOURCES = sorted(path for layer in LAYERS for path in (ROOT / "xlsolv" / layer).rglob("*.py"))
 
@@ -21,8 +32,10 @@ def faults(module, source):
         elif isinstance(node, ast.ImportFrom):
             imported += [f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names]
     allowed = set(LAYERS[LAYERS.index(layer) :]) - (
-        {"models"} if layer in MATHEMATICS_IS_HIDDEN_FROM else set()
+        {"company", "models"} if layer in MATHEMATICS_IS_HIDDEN_FROM else set()
     )
+    if layer == "spreadsheet":
+        allowed = {layer}
     found = []
     for name in imported:
         package, target, other, *_ = [*name.split("."), "", ""]
@@ -52,6 +65,9 @@ def test_every_folder_is_a_layer():
         ("xlsolv.models.savings.plan", "from xlsolv.models.guarantee import capital"),
         ("xlsolv.inputs.basis", "from xlsolv import evaluate"),
         ("xlsolv.cli.app", "from xlsolv.models import life"),
+        ("xlsolv.books.running.run", "from xlsolv.templates.catalogue import template_of"),
+        ("xlsolv.spreadsheet.cells", "from xlsolv.core.errors import InputError"),
+        ("xlsolv.company.balance", "from xlsolv.inputs.basis import Basis"),
         ("xlsolv.hosts.excel.udf", "from xlwings import pro"),
     ],
 )

@@ -5,6 +5,7 @@ import pytest
 from tests.books.editing import copy_of, error_cells, stored, values
 from tests.support import public_file
 from xlsolv import evaluate
+from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
 from xlsolv.books.layout.draft import Draft
@@ -13,7 +14,6 @@ from xlsolv.core.streams import silent
 from xlsolv.formulas.families.allocation.example import MORTALITY
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid
-from xlsolv.spreadsheet.calculation import Calculator
 from xlsolv.templates.allocation import TEMPLATE
 
 STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
@@ -68,7 +68,7 @@ def test_the_checks_agree(census, changes):
         return f'"{cell}"' if isinstance(cell, str) else f"({cell!r})"
 
     add_checks(draft, TEMPLATE.checks(inputs), literal)
-    calculator = Calculator(draft)
+    calculator = new_calculator(draft)
     found = {formula: calculator.rows(formula)[0][0] for formula in draft.formulas()}
     assert max(value for formula, value in found.items() if formula.text.startswith("ABS(")) < TOLERANCE
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from xlsolv import InputError, evaluate
+from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
 from xlsolv.books.layout.draft import Draft
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.inputs.basis import Basis
-from xlsolv.spreadsheet.calculation import Calculator
 from xlsolv.templates.guarantee import TEMPLATE, comparison
 
 STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
@@ -80,7 +80,7 @@ def largest_difference(sheets, basis):
 
     draft = Draft("Checks")
     add_checks(draft, sheets, literal)
-    calculator = Calculator(draft)
+    calculator = new_calculator(draft)
     values = {formula: calculator.rows(formula)[0][0] for formula in draft.formulas()}
     return max(value for formula, value in values.items() if formula.text.startswith("ABS("))
 

@@ -7,11 +7,11 @@ from tests.models.savings.cases import BY_YEAR, GENERATIONS, LIFE_TABLE, PAID_IN
 from tests.support import public_file
 from xlsolv import InputError, evaluate
 from xlsolv.books.cells.input_cells import read_inputs, write_table
+from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
 from xlsolv.books.layout.sheets import lay_out
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
-from xlsolv.spreadsheet.calculation import Calculator
 from xlsolv.spreadsheet.digits import durable
 from xlsolv.templates.orsa import TEMPLATE
 
@@ -163,7 +163,7 @@ def test_the_checks_rebuild_our_values(changes):
     draft = draft_with(**changes)
     inputs = read_inputs(draft, TEMPLATE)
     add_checks(draft, TEMPLATE.checks(inputs), lambda name: f"({inputs.basis.cell(name)!r})")
-    calculator = Calculator(draft)
+    calculator = new_calculator(draft)
     compared = [f for f in draft.formulas() if f.area.sheet.startswith("Check") and f.text.startswith("ABS(")]
     assert len(compared) == 6
     assert max(calculator.rows(formula)[0][0] for formula in compared) < TOLERANCE / 10

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from xlsolv import InputError, evaluate
+from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
 from xlsolv.books.layout.draft import Draft
@@ -11,7 +12,6 @@ from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid
-from xlsolv.spreadsheet.calculation import Calculator
 from xlsolv.templates.spread import TEMPLATE
 
 STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
@@ -73,7 +73,7 @@ def test_too_large_a_run_is_refused_at_once():
 def largest_difference(sheets, basis):
     draft = Draft("Checks")
     add_checks(draft, sheets, lambda name: f"({basis.cell(name)!r})")
-    calculator = Calculator(draft)
+    calculator = new_calculator(draft)
     return max(calculator.rows(cell)[0][0] for cell in draft.formulas() if cell.text.startswith("ABS("))
 
 

@@ -30,9 +30,10 @@ def import_(
     """Check a file and load it into a workbook's sheet, as the ribbon's Import does."""
     from xlsolv.books.running.importing import import_file
     from xlsolv.hosts.file.workbooks import editing
+    from xlsolv.templates.catalogue import template_of
 
     with collect() as notes, editing(book, out) as opened:
-        lines = import_file(opened, file, into, split_settings(settings))
+        lines = import_file(opened, template_of(opened), file, into, split_settings(settings))
     console().print("\n".join(lines))
     show_warnings(notes.warnings)
     console().print(f"Wrote {out or book}")

@@ -32,7 +32,7 @@ def templates() -> Mapping[str, Template]:
     return {name: find_template(name) for name in template_names()}
 
 
-def template_of(book: Book) -> Template:
+def template_of(book: Book, expected: str | None = None) -> Template:
     if book.area(TEMPLATE) is None and book.area(FORMAT) is None:
         raise InputError(
             f'This is not an xlsolv workbook: it has no defined name "{TEMPLATE}". If its Record sheet was '
@@ -47,4 +47,10 @@ def template_of(book: Book) -> Template:
             f"{area}: this workbook has format version {version:g}, from a newer xlsolv; this one reads up "
             f"to version {FORMAT_VERSION}. Upgrade xlsolv to open it."
         )
-    return find_template(book.read(find_area(book, TEMPLATE))[0][0])
+    template = find_template(book.read(find_area(book, TEMPLATE))[0][0])
+    if expected not in (None, template.name):
+        raise InputError(
+            f'This workbook is the "{template.name}" template, not "{expected}". '
+            "Use Run, or make the other workbook active."
+        )
+    return template

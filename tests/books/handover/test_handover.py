@@ -12,12 +12,12 @@ from tests.books.editing import banner, copy_of, edited, input_cell, named, part
 from tests.libreoffice import resave
 from tests.support import ROOT
 from xlsolv.books.cells import live_formulas as live
+from xlsolv.books.cells.our_formulas import our_calls
 from xlsolv.books.declaring.names import FORMAT_VERSION
 from xlsolv.books.declaring.template import ResultTable
 from xlsolv.hosts.file import FileBook
 from xlsolv.hosts.file.workbooks import audit_workbook, run_workbook
 from xlsolv.spreadsheet.addresses import Area
-from xlsolv.spreadsheet.calculation import our_calls
 from xlsolv.templates.catalogue import find_template
 
 TABLE = next(block for block in find_template("orsa").results if isinstance(block, ResultTable)).name

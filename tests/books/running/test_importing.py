@@ -117,13 +117,18 @@ def test_a_run_uses_the_settings_that_pick_a_table_once(tmp_path):
 
 def test_any_other_tables_numbers_follow_the_same_rules(tmp_path):
     book = FileBook.open(copy_of("orsa", tmp_path))
-    import_file(book, text_file(tmp_path, "year;amount\n1;12.500\n2;1.250.000\n").path, "Contributions")
+    import_file(
+        book,
+        template_of(book),
+        text_file(tmp_path, "year;amount\n1;12.500\n2;1.250.000\n").path,
+        "Contributions",
+    )
     assert read_inputs(book, template_of(book)).basis.table("contributions").rows[1:] == [
         [1, 12500],
         [2, 1250000],
     ]
     with pytest.raises(InputError, match="row 2 has more fields"):
-        import_file(book, text_file(tmp_path, "year,lapse_rate\n1,0,02\n").path, "Lapses")
+        import_file(book, template_of(book), text_file(tmp_path, "year,lapse_rate\n1,0,02\n").path, "Lapses")
 
 
 def test_any_other_table_goes_where_it_is_sent(tmp_path, imported):

@@ -8,8 +8,8 @@ from openpyxl.styles import Font
 import xlsolv
 from tests.books.editing import banner, copy_of, edited, input_cell, named, parts, stored, values
 from xlsolv.books.cells import live_formulas as live
-from xlsolv.books.running import run
 from xlsolv.hosts.file import FileBook
+from xlsolv.templates.catalogue import template_of
 
 QUICK = "--set", "paths=2000", "--set", "repeats=10"
 
@@ -214,4 +214,4 @@ def test_ctrl_c_leaves_the_workbook_unchanged(book, xlsolv_cli, monkeypatch):
 
 def test_the_wrong_button_changes_nothing(book):
     with pytest.raises(xlsolv.InputError, match='is the "orsa" template, not "allocation"'):
-        run.run(FileBook.open(book), "allocation")
+        template_of(FileBook.open(book), "allocation")

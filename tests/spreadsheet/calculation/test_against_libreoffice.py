@@ -4,8 +4,8 @@ import pytest
 
 from tests.libreoffice import resaved
 from tests.spreadsheet.calculation.tricky import tricky_workbook
+from xlsolv.books.cells.our_formulas import canonical, new_calculator, our_calls
 from xlsolv.hosts.file import FileBook
-from xlsolv.spreadsheet.calculation import Calculator, canonical, our_calls
 from xlsolv.spreadsheet.calculation.dates import to_serial
 from xlsolv.spreadsheet.cells import CellError
 
@@ -29,7 +29,7 @@ def agrees(ours, theirs):
 
 def test_every_value_agrees(books):
     book, recalculated = books
-    calculator = Calculator(book)
+    calculator = new_calculator(book)
     differences = {
         formula.text: (ours, theirs)
         for formula in book.formulas()

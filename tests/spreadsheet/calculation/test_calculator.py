@@ -8,10 +8,12 @@ import pytest
 from tests.hosts.file.samples import written
 from tests.spreadsheet.calculation.tricky import tricky_workbook
 from xlsolv import evaluate
+from xlsolv.books.cells import our_formulas
+from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.core.notes import collect, warn
 from xlsolv.hosts.file import FileBook
 from xlsolv.spreadsheet.book import CellFormula
-from xlsolv.spreadsheet.calculation import Calculator, Unsupported, evaluation
+from xlsolv.spreadsheet.calculation import Unsupported
 from xlsolv.spreadsheet.calculation.errors import DIV0, NA, NULL, NUM, REF, VALUE
 from xlsolv.spreadsheet.calculation.operators import BINARY
 from xlsolv.spreadsheet.calculation.ranges import RANGE_FUNCTIONS
@@ -50,11 +52,11 @@ def formula_at(book, address):
 
 
 def fresh(book, address, changed=()):
-    return Calculator(book, changed=map(at, changed)).rows(formula_at(book, address))
+    return new_calculator(book, changed=map(at, changed)).rows(formula_at(book, address))
 
 
 def value_of(text):
-    [[value]] = Calculator(TRICKY).rows(CellFormula(at("G2"), text))
+    [[value]] = new_calculator(TRICKY).rows(CellFormula(at("G2"), text))
     return value
 
 
@@ -97,7 +99,7 @@ def test_excels_own_rules_where_libreoffice_has_others(text, value):
 def test_what_is_not_certain_is_unsupported(text):
     book = book_of({"A1": 1, "G2": "=G2"}) if text == "G2+1" else TRICKY
     with pytest.raises(Unsupported):
-        Calculator(book).rows(CellFormula(at("G2"), text))
+        new_calculator(book).rows(CellFormula(at("G2"), text))
 
 
 def test_our_formula_spills_and_others_can_use_it():
@@ -113,7 +115,7 @@ def test_our_formula_spills_and_others_can_use_it():
 def test_bad_input_has_a_reason_and_an_error_is_passed_on():
     cells = {"A1": "ten", "A2": "=1/0", "A3": dt.date(2024, 1, 31)}
     book = book_of({**cells, **{f"B{row}": f'=SOLV_PD(A{row},"example")' for row in (1, 2, 3)}})
-    calculator = Calculator(book)
+    calculator = new_calculator(book)
     assert [calculator.rows(formula_at(book, f"B{row}"))[0][0] for row in (1, 2, 3)] == [VALUE, DIV0, VALUE]
     assert list(calculator.reasons) == [at("B1"), at("B3")]
     assert "Data!A1" in calculator.reasons[at("B1")] and "2024-01-31" in calculator.reasons[at("B3")]
@@ -121,7 +123,7 @@ def test_bad_input_has_a_reason_and_an_error_is_passed_on():
 
 def test_each_call_of_ours_is_made_once_and_keeps_its_warnings(monkeypatch):
     calls = []
-    monkeypatch.setattr(evaluation, "spill", lambda *call: (calls.append(call), warn("Mind"), [[1]])[-1])
+    monkeypatch.setattr(our_formulas, "spill", lambda *call: (calls.append(call), warn("Mind"), [[1]])[-1])
     book = book_of({"A1": "=SOLV_PD(1)+B1+B2", "B1": "=SOLV_PD(2)", "B2": "=B1+B1", "C1": "=A1+B1"})
     with collect() as notes:
         assert fresh(book, "C1") == [[5.0]]
@@ -136,7 +138,7 @@ def test_long_chains_and_long_sums():
     chain = {f"A{row}": f"=A{row + 1}+1" for row in range(1, 5000)}
     book = book_of({**chain, "A5000": 1, "B1": "=" + "+".join(["1"] * 3000)})
     assert fresh(book, "A1") + fresh(book, "B1") == [[5000.0], [3000.0]]
-    assert Calculator(book).depends_on(formula_at(book, "A1"), [at("A5000")])
+    assert new_calculator(book).depends_on(formula_at(book, "A1"), [at("A5000")])
 
 
 def test_a_circle_never_falls_back_on_stored_values():
@@ -172,7 +174,7 @@ def test_an_unsupported_precedent_counts_with_its_stored_value_if_that_still_hol
 def test_dependence(text, depends):
     cells = {"B1": "=Named", "C1:C2": "=B1", "E1": "=E2", "E2": "=E1", "F1": "=" + text}
     book = book_of(cells, {"Named": "=Data!$A$2*2", "Foot": "=Data!$A$3"})
-    calculator = Calculator(book)
+    calculator = new_calculator(book)
     for formula in book.formulas():  # answers that it remembers must not mislead it
         calculator.depends_on(formula, [at("A2")])
     assert calculator.depends_on(formula_at(book, "F1"), [at("A2")]) == depends
@@ -225,7 +227,7 @@ def random_formula(dice, depth):
 
 
 def test_any_formula_gives_cells_or_is_unsupported():
-    dice, calculator, computed = random.Random(3), Calculator(TRICKY), 0
+    dice, calculator, computed = random.Random(3), new_calculator(TRICKY), 0
     for index in range(3000):
         formula = CellFormula(at("G2:G3" if index % 2 else "G2"), random_formula(dice, 3), bool(index % 2))
         with suppress(Unsupported):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from xlsolv.spreadsheet.calculation import canonical, our_calls
+from xlsolv.books.cells.our_formulas import canonical, our_calls
 from xlsolv.spreadsheet.calculation.tokens import tokenize
 
 OURS = "SOLV_PD('Inputs'!$A$2:$A$9,Basis,\"rate_vol\",0.00001)"

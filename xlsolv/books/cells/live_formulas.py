@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from xlsolv.books.cells import control_totals as checksums
 from xlsolv.books.cells import record
+from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.cells.result_cells import figure_rows, place, titled_columns
 from xlsolv.books.declaring.names import BANNER, BASIS, find_area, range_guard
 from xlsolv.books.declaring.template import Field, Figures, LiveFigures, LiveTable, Page, Template
@@ -86,7 +87,10 @@ def _total_formulas(book: Book, template: Template) -> Iterator[CellFormula]:
 
 def calculator_for(book: StoredBook, template: Template, changed: Sequence[Area] = ()) -> Calculator:
     """A calculator that already has the tables' control totals, whose formulas are slow on a large table."""
-    calculator, formulas = Calculator(book, changed), {formula.area: formula for formula in book.formulas()}
+    calculator, formulas = (
+        new_calculator(book, changed),
+        {formula.area: formula for formula in book.formulas()},
+    )
     for table, cells in zip(template.tables, _cells(book, totals_now(template))[1:], strict=True):
         named = find_area(book, table.name)
         if not any(area.sheet == named.sheet for area in formulas):  # else its stored values may be old

@@ -5,7 +5,9 @@ from typing import Protocol
 
 from xlsolv.books.cells.input_cells import check_cells, read_cells
 from xlsolv.books.cells.live_formulas import template_formulas
+from xlsolv.books.cells.our_formulas import new_calculator, our_calls
 from xlsolv.books.declaring.names import FROZEN
+from xlsolv.books.declaring.template import Template
 from xlsolv.books.handover.planned_checks import planned_checks
 from xlsolv.books.handover.verify import UNCALCULATED, verify
 from xlsolv.books.layout.check_sheets import add_frozen, add_method
@@ -16,9 +18,7 @@ from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula, StoredBook
-from xlsolv.spreadsheet.calculation import Calculator, our_calls
 from xlsolv.spreadsheet.calculation.tokens import copied
-from xlsolv.templates.catalogue import template_of
 
 _SHOWN = 20
 
@@ -48,12 +48,11 @@ def _by_column(formulas: Sequence[CellFormula], own: Set[Area]) -> list[CellForm
     return sorted(listed, key=lambda f: (f.area.sheet, f.area.top, f.area.left))
 
 
-def make_audit_copy(book: Package, progress: Progress) -> None:
+def make_audit_copy(book: Package, template: Template, progress: Progress) -> None:
     """Turn the open workbook into its audit copy."""
-    template = template_of(book)
     if book.area(FROZEN) is not None:
         raise InputError("This is an audit copy already. Make a new one from the workbook it came from.")
-    if differences := verify(book, progress):
+    if differences := verify(book, template, progress):
         more = [f"and {len(differences) - _SHOWN:,} more."] * (len(differences) > _SHOWN)
         heading = "No audit copy was made: the workbook fails verification. Mend these, or run it again:"
         raise OutOfDate("\n".join([heading, *differences[:_SHOWN], *more]))
@@ -77,6 +76,6 @@ def make_audit_copy(book: Package, progress: Progress) -> None:
         book.freeze(formula.area)
     book.strip_macros_and_links()
     book.add_sheets(render(added))
-    calculator = Calculator(book)
+    calculator = new_calculator(book)
     for formula in added.formulas():
         book.store(formula.area, calculator.rows(formula))

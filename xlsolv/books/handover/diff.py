@@ -17,7 +17,6 @@ from xlsolv.core.streams import Progress
 from xlsolv.inputs.cells import File, Grid
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell, shown
-from xlsolv.templates.catalogue import template_of
 
 
 @dataclass(frozen=True)
@@ -107,13 +106,7 @@ def _steps(
         progress(done / len(names))
 
 
-def compare(old: Book, new: Book, progress: Progress) -> Comparison:
-    template, other = template_of(old), template_of(new)
-    if template is not other:
-        raise InputError(
-            f'One workbook is the "{template.name}" template and the other "{other.name}". '
-            "Compare two of the same."
-        )
+def compare(old: Book, new: Book, template: Template, progress: Progress) -> Comparison:
     old_cells, new_cells = read_cells(old, template), read_cells(new, template)
     for age, book, cells in (("old", old, old_cells), ("new", new, new_cells)):
         if changed_inputs(book, template, cells, record.fingerprints_of(cells)):

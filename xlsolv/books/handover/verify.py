@@ -8,6 +8,7 @@ from itertools import zip_longest
 from xlsolv.books.cells import record
 from xlsolv.books.cells.input_cells import InputCells, check_cells, read_cells
 from xlsolv.books.cells.live_formulas import calculator_for, template_formulas
+from xlsolv.books.cells.our_formulas import canonical, our_calls
 from xlsolv.books.cells.result_cells import place
 from xlsolv.books.declaring.names import FROZEN, find_area
 from xlsolv.books.declaring.template import Figures, Inputs, Result, Sentences, Template
@@ -19,11 +20,10 @@ from xlsolv.core.streams import Progress
 from xlsolv.inputs.labels import fold
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book, CellFormula, StoredBook
-from xlsolv.spreadsheet.calculation import Unsupported, canonical, our_calls
+from xlsolv.spreadsheet.calculation import Unsupported
 from xlsolv.spreadsheet.calculation.errors import NAME, NOT_CALCULATED
 from xlsolv.spreadsheet.calculation.tokens import named_area
 from xlsolv.spreadsheet.cells import Cell, Rows, is_blank, shown
-from xlsolv.templates.catalogue import template_of
 
 _RELATIVE, _ABSOLUTE = 1e-9, 1e-12
 """Processors round exp and log differently, and spreadsheets save 15 digits."""
@@ -161,9 +161,8 @@ def _edited_checks(
     return differences, plan.cell_formulas
 
 
-def verify(book: StoredBook, progress: Progress) -> list[str]:
+def verify(book: StoredBook, template: Template, progress: Progress) -> list[str]:
     """Each difference, in words, with its cell and both values."""
-    template = template_of(book)
     cells = read_cells(book, template)
     prints = record.fingerprints_of(cells)
     differences = changed_inputs(book, template, cells, prints)

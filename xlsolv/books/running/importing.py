@@ -31,7 +31,6 @@ from xlsolv.inputs.values import Context
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.calculation.tokens import SHEET_ROWS
 from xlsolv.spreadsheet.cells import Rows, is_blank, shown
-from xlsolv.templates.catalogue import template_of
 
 _READING_LABELS = (*TABLE_LABELS, *mortality_labels(), *CURVE_LABELS)
 _OF_THE_FILE = {*names(*TABLE_LABELS), *chain(*OF_A_TABLE.values())} - {"valuation_date", "valuation_year"}
@@ -148,13 +147,17 @@ def _basis(book: Book, template: Template, settings: Sequence[tuple[str, str]]) 
 
 
 def import_file(
-    book: Book, path: Path, into: str | None = None, settings: Sequence[tuple[str, str]] = ()
+    book: Book,
+    template: Template,
+    path: Path,
+    into: str | None = None,
+    settings: Sequence[tuple[str, str]] = (),
 ) -> list[str]:
     """Check the file, and replace the table on the sheet `into` or on the one that suits it.
 
     Returns lines to show, warnings among them. Nothing is written unless the whole file is good.
     """
-    template, file = template_of(book), File(Path(path))
+    file = File(Path(path))
     if not template.tables:
         raise InputError(f"The {template.name} workbook has no table to import into.")
     if not file.path.suffix and not file.path.exists() and any(t.label == TABLE for t in template.tables):

@@ -16,7 +16,6 @@ from xlsolv.core.notes import collect
 from xlsolv.core.streams import Progress, calculating
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Rows
-from xlsolv.templates.catalogue import template_of
 
 
 @dataclass(frozen=True)
@@ -38,14 +37,8 @@ def compute(template: Template, inputs: Inputs, progress: Progress) -> Outcome:
     return Outcome(template, {**results, **record.noted(notes)}, notes.warnings)
 
 
-def run(book: Book, expected: str | None = None) -> Outcome:
+def run(book: Book, template: Template) -> Outcome:
     """Nothing is written until everything has been computed and has a place."""
-    template = template_of(book)
-    if expected not in (None, template.name):
-        raise InputError(
-            f'This workbook is the "{template.name}" template, not "{expected}". '
-            "Use Run, or make the other workbook active."
-        )
     if book.area(FROZEN) is not None:
         raise InputError("This is an audit copy, whose results are fixed. Run the workbook it was made from.")
     places = [place(book, block) for block in (*template.results, *record.blocks(template))]

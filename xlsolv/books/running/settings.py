@@ -17,7 +17,7 @@ from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell, is_blank
 from xlsolv.spreadsheet.digits import durable
 
-Importer = Callable[[Book, Path, str, Sequence[tuple[str, str]]], object]
+Importer = Callable[[Book, Template, Path, str, Sequence[tuple[str, str]]], object]
 """Loads a file into the named table, with settings that say how to read it."""
 
 OF_A_TABLE = {
@@ -85,7 +85,7 @@ def apply_settings(
             table = tables[label.name]
             changed.append(table_area(book, table))
             if names_a_file(text):
-                import_file(book, Path(text), table.name, picking.get(label.name, ()))
+                import_file(book, template, Path(text), table.name, picking.get(label.name, ()))
             else:
                 write_table(book, table, [[value]])
             changed.append(table_area(book, table))

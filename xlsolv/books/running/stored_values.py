@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 from xlsolv.books.cells.input_cells import table_area
 from xlsolv.books.cells.live_formulas import calculator_for, status_formulas
+from xlsolv.books.cells.our_formulas import new_calculator, our_calls
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.declaring.template import Template
 from xlsolv.core.errors import InputError
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula, StoredBook
-from xlsolv.spreadsheet.calculation import Calculator, Unsupported, our_calls
+from xlsolv.spreadsheet.calculation import Calculator, Unsupported
 
 
 @dataclass
@@ -33,7 +34,7 @@ def _store(book: StoredBook, calculator: Calculator, formula: CellFormula) -> bo
 def refresh_inputs(book: StoredBook, template: Template, changed: Sequence[Area]) -> None:
     """Recalculate the inputs that are themselves formulas, as a spreadsheet would have before a run."""
     areas = [find_area(book, BASIS), *(table_area(book, table) for table in template.tables)]
-    calculator = Calculator(book, changed=changed)
+    calculator = new_calculator(book, changed=changed)
     for formula in book.formulas():
         if not any(formula.area.overlaps(area) for area in areas):
             continue

@@ -106,7 +106,7 @@ def _new(excel: _Excel, template: str, target: str) -> list[str]:
 def _run(excel: _Excel, expected: str, _: str) -> list[str]:
     book = excel.book
     with book.changing():
-        outcome = run(book, expected or None)
+        outcome = run(book, template_of(book, expected or None))
     book.show(outcome.template.results[0].name)
     return [f"Warning: {warning}" for warning in outcome.warnings]
 
@@ -128,7 +128,7 @@ def _import(excel: _Excel, path: str, options: str) -> list[str]:
     into = next((name for name, area in areas.items() if area and area.sheet == sheet), None)
     with book.changing():
         book.progress(0, "Importing")
-        return import_file(book, Path(path), into, _settings(options))
+        return import_file(book, template_of(book), Path(path), into, _settings(options))
 
 
 def _insert(excel: _Excel, name: str, _: str) -> list[str]:

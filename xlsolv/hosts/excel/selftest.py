@@ -105,7 +105,7 @@ def _run_template(app: xw.App, platform: Platform) -> str:
             with book.changing():
                 for block in blocks:
                     block.write(book, [])
-                run(book, TEMPLATE)
+                run(book, template_of(book, TEMPLATE))
             return next(filter(None, map(_difference, (block.values(book) for block in blocks), stored)), "")
 
 

@@ -8,7 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from xlsolv.books.cells.grids import charted
+from xlsolv.books.cells.our_formulas import add_in
+from xlsolv.core import limits
 from xlsolv.core.errors import InputError
+from xlsolv.core.notes import warn
 from xlsolv.hosts.file.saving import replace_file
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula
@@ -17,7 +20,7 @@ from xlsolv.spreadsheet.cells import Cell, Rows
 from xlsolv.spreadsheet.xlsx.charts import refresh_charts
 from xlsolv.spreadsheet.xlsx.markup import escape, unescape
 from xlsolv.spreadsheet.xlsx.merging import append_sheets
-from xlsolv.spreadsheet.xlsx.package import Package, check_size
+from xlsolv.spreadsheet.xlsx.package import Guard, Package
 from xlsolv.spreadsheet.xlsx.sheet import MAX_CELLS, Sheet
 from xlsolv.spreadsheet.xlsx.stripping import Stripper
 from xlsolv.spreadsheet.xlsx.values import Values
@@ -47,7 +50,7 @@ class FileBook:
             if not path.is_file():
                 what = "is not a file" if path.exists() else "doesn't exist"
                 raise InputError(f"{path} {what}. Give the path of an .xlsx or .xlsm workbook.")
-            check_size(path.stat().st_size, path.name)
+            _guard().check_size(path.stat().st_size, path.name)
             data = path.read_bytes()
         except OSError as problem:
             raise InputError(
@@ -59,7 +62,7 @@ class FileBook:
     @classmethod
     def from_bytes(cls, data: bytes, name: str = "The workbook", folder: Path | None = None) -> "FileBook":
         """`name` is what messages call it."""
-        return cls(Package(data, name), folder)
+        return cls(Package(data, name, _guard()), folder)
 
     def to_bytes(self) -> bytes:
         self._flush()
@@ -209,8 +212,14 @@ class FileBook:
         A formula that needed any of these becomes its stored values, with a warning.
         """
         with self._package.reading("its links"):
-            stripper = Stripper(self._workbook)
+            stripper = Stripper(self._workbook, add_in())
             stripper.mend(self._sheets_with(_ANY_FORMULA))
+        for loss in stripper.losses:
+            warn(loss)
+
+
+def _guard() -> Guard:
+    return Guard(InputError, limits.MAX_FILE_BYTES, limits.MAX_UNPACKED_BYTES)
 
 
 def _check_on_sheet(area: Area) -> None:

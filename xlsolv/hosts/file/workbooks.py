@@ -80,7 +80,7 @@ def run_workbook(
     with collect() as notes:
         changed = apply_settings(book, template, settings, import_file)
         refresh_inputs(book, template, changed)
-        outcome = run(book)
+        outcome = run(book, template)
         changed += [find_area(book, block.name) for block in (*template.results, *record.blocks(template))]
         _finish(book, changed, out or path)
     return replace(outcome, warnings=list(dict.fromkeys([*outcome.warnings, *notes.warnings])))
@@ -94,7 +94,8 @@ def _open_to_check(path: Path, folder: Path | None) -> FileBook:
 
 def verify_workbook(path: Path, folder: Path | None = None, progress: Progress = silent) -> list[str]:
     """Each difference between what the workbook shows and what its inputs give."""
-    return verify(_open_to_check(path, folder), progress)
+    book = _open_to_check(path, folder)
+    return verify(book, template_of(book), progress)
 
 
 def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: Progress = silent) -> None:
@@ -103,9 +104,16 @@ def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: 
     _require_ending(out, ".xlsx")
     if out.exists() and out.samefile(path):
         raise InputError(f"The audit copy would replace {path.name} itself. Choose another name.")
-    make_audit_copy(book, progress)
+    make_audit_copy(book, template_of(book), progress)
     book.save(out)
 
 
 def diff_workbooks(old: Path, new: Path, progress: Progress = silent) -> Comparison:
-    return compare(FileBook.open(old), FileBook.open(new), progress)
+    before, after = FileBook.open(old), FileBook.open(new)
+    template, other = template_of(before), template_of(after)
+    if template is not other:
+        raise InputError(
+            f'One workbook is the "{template.name}" template and the other "{other.name}". '
+            "Compare two of the same."
+        )
+    return compare(before, after, template, progress)

@@ -8,6 +8,7 @@ import numpy as np
 
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula, StoredBook
+from xlsolv.spreadsheet.calculation.add_in import AddIn
 from xlsolv.spreadsheet.calculation.context import Context, Mode
 from xlsolv.spreadsheet.calculation.dates import from_serial
 from xlsolv.spreadsheet.calculation.dependence import Dependence
@@ -47,10 +48,10 @@ class Calculator:
     one of the `changed` areas. Sums are exact, so they can differ from Excel's in the last place.
     """
 
-    def __init__(self, book: StoredBook, changed: Iterable[Area] = ()) -> None:
+    def __init__(self, book: StoredBook, add_in: AddIn, changed: Iterable[Area] = ()) -> None:
         self.reasons: dict[Area, str] = {}
-        """Why one of our formulas gave #VALUE!, by the area of the formula that called it."""
-        self.scope = Scope(book)
+        """Why an add-in's function gave #VALUE!, by the area of the formula that called it."""
+        self.scope = Scope(book, add_in)
         self._changed = tuple(changed)
         self._results: dict[CellFormula, Value | Unsupported] = {}
         self._dependences: dict[tuple[Area, ...], Dependence] = {}

@@ -51,7 +51,7 @@ class Context:
     names: tuple[str, ...] = ()
     """The defined names that are being expanded."""
     calls: dict[int, Value] = field(default_factory=dict)
-    """Results of our formulas by node, which outlive an attempt that stops for a precedent."""
+    """Results of the add-in's functions by node, which outlive an attempt that stops for a precedent."""
     reasons: list[str] = field(default_factory=list)
 
     def operand(self, node: Node) -> Operand:

@@ -71,7 +71,7 @@ class Dependence:
             if any(symbol == ":" for symbol, _ in node.steps):
                 yield from _bounds(areas)
         elif isinstance(node, Call):
-            if not _reads_only_its_arguments(node.name):
+            if not (self._scope.add_in.has(node.name) or _reads_only_its_arguments(node.name)):
                 raise Unsupported(f"{node.name} may read any cell.")
             arguments = [list(self._areas_in(argument, sheet, is_named)) for argument in node.arguments]
             yield from (area for areas in arguments for area in areas)

@@ -6,18 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from xlsolv.core.errors import InputError
-from xlsolv.core.notes import collect
-from xlsolv.formulas.calling import spill
-from xlsolv.formulas.registry import formulas
-from xlsolv.inputs.cells import Grid
 from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.calculation.add_in import Range, Refused
 from xlsolv.spreadsheet.calculation.context import Context, Mode, Operand
 from xlsolv.spreadsheet.calculation.errors import NULL, VALUE, Failure, Unsupported
 from xlsolv.spreadsheet.calculation.operators import BINARY
 from xlsolv.spreadsheet.calculation.ranges import RANGE_FUNCTIONS
 from xlsolv.spreadsheet.calculation.scalars import SCALAR_FUNCTIONS
-from xlsolv.spreadsheet.calculation.spelling import WHY
 from xlsolv.spreadsheet.calculation.syntax import ArrayConstant, Call, Cells, Chain, Constant, Name, Node
 from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS, around, overlap
 from xlsolv.spreadsheet.calculation.values import Value, as_array, as_scalars, attempt, pass_on_errors
@@ -25,9 +20,7 @@ from xlsolv.spreadsheet.cells import CellError
 
 
 def is_known(function: str) -> bool:
-    return function == WHY or any(
-        function in table for table in (RANGE_FUNCTIONS, SCALAR_FUNCTIONS, formulas())
-    )
+    return function in RANGE_FUNCTIONS or function in SCALAR_FUNCTIONS
 
 
 def evaluate(context: Context, node: Node) -> Operand:
@@ -85,10 +78,10 @@ def _call(context: Context, call: Call) -> Operand:
         scalar = SCALAR_FUNCTIONS[call.name]
         _check_count(call, len(scalar.converters) - scalar.optional, len(scalar.converters))
         return scalar(*map(context.value, call.arguments))
-    if call.name not in formulas():
+    if call.name not in context.source.scope.add_in.functions:
         raise Unsupported(f"Only a spreadsheet program can compute {call.name}.")
     if id(call) not in context.calls:
-        context.calls[id(call)] = _call_ours(context, call)
+        context.calls[id(call)] = _call_add_in(context, call)
     return context.calls[id(call)]
 
 
@@ -97,18 +90,15 @@ def _check_count(call: Call, fewest: int, most: int) -> None:
         raise Unsupported(f"{call.name} has {len(call.arguments)} arguments.")
 
 
-def _call_ours(context: Context, call: Call) -> Value:
+def _call_add_in(context: Context, call: Call) -> Value:
     arguments = attempt(lambda: [_argument(context, node) for node in call.arguments])
     if isinstance(arguments, CellError):
         return arguments
     try:
-        with collect():
-            rows = spill(call.name, *arguments or [None])
-    except InputError as error:
+        rows = context.source.scope.add_in.call(call.name, arguments)
+    except Refused as error:
         context.reasons.append(str(error))
         return VALUE
-    if formulas()[call.name].returns_table:  # the add-in returns a blank as "", since Excel would show 0
-        rows = [["" if cell is None else cell for cell in row] for row in rows]
     result = as_scalars(rows, context.source.scope.from_1904)
     return result.item() if result.size == 1 else result
 
@@ -126,4 +116,4 @@ def _argument(context: Context, node: Node) -> Any:
     rows = context.source.cells(operand.part(0, 0, height, width))
     if CellError in set(map(type, chain.from_iterable(rows))):
         raise Failure(next(cell for row in rows for cell in row if isinstance(cell, CellError)))
-    return Grid(rows, operand.sheet, operand.sheet, operand.top, operand.left)
+    return Range(operand, rows)

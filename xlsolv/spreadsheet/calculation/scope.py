@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula, StoredBook
+from xlsolv.spreadsheet.calculation.add_in import AddIn
 from xlsolv.spreadsheet.calculation.errors import Unsupported
 from xlsolv.spreadsheet.calculation.syntax import Cells, Name, Node, parse
 from xlsolv.spreadsheet.calculation.tokens import overlap
@@ -43,8 +44,9 @@ class _SheetFormulas:
 
 
 class Scope:
-    def __init__(self, book: StoredBook) -> None:
+    def __init__(self, book: StoredBook, add_in: AddIn) -> None:
         self.book = book
+        self.add_in = add_in
         self._detailed = book if isinstance(book, Detailed) else None
         self.from_1904 = self._detailed is not None and self._detailed.from_1904
         self._titles = {title.lower(): title for title in book.sheets()}
@@ -53,7 +55,7 @@ class Scope:
             by_sheet[formula.area.sheet].append(formula)
         self._formulas = {title: _SheetFormulas(by_sheet[title]) for title in self._titles.values()}
         self.extent = cache(book.extent)
-        self.tree = cache(parse)
+        self.tree = cache(partial(parse, add_in=add_in))
         self._definition = cache(self._read_definition)
 
     def formulas_in(self, area: Area) -> list[CellFormula]:

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.calculation.add_in import AddIn
 from xlsolv.spreadsheet.calculation.errors import Unsupported
-from xlsolv.spreadsheet.calculation.spelling import function_name, significant
+from xlsolv.spreadsheet.calculation.spelling import significant
 from xlsolv.spreadsheet.calculation.tokens import Token, area_of
 from xlsolv.spreadsheet.calculation.values import Scalar
 from xlsolv.spreadsheet.cells import CellError
@@ -71,8 +72,8 @@ _BINDING = {**_ARITHMETIC, " ": 8, ":": 9}
 _END = Token("end", "")
 
 
-def parse(text: str) -> Node:
-    parser = _Parser(text)
+def parse(text: str, add_in: AddIn) -> Node:
+    parser = _Parser(text, add_in)
     try:
         node = parser.union()
     except (RecursionError, ValueError):
@@ -83,8 +84,9 @@ def parse(text: str) -> Node:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, add_in: AddIn) -> None:
         self._text = text
+        self._add_in = add_in
         self._waiting = significant(text)[::-1]
 
     def unreadable(self) -> Unsupported:
@@ -135,7 +137,7 @@ class _Parser:
             return self._array()
         token = self.take()
         if token.kind == "function":
-            return Call(function_name(token), self._arguments())
+            return Call(self._add_in.function_name(token), self._arguments())
         if token.kind == "cells":
             anchors = sum(any(map(str.isalpha, c)) + c[-1].isdigit() for c in token.text.split(":"))
             node = Cells(area_of(token.text, token.owner), token.text.count("$") == anchors)

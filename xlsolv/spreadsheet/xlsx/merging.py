@@ -3,7 +3,6 @@
 import datetime as dt
 from copy import deepcopy
 
-from xlsolv.core.errors import InputError
 from xlsolv.spreadsheet.xlsx.markup import Element, add, escape, namespace
 from xlsolv.spreadsheet.xlsx.package import Package, links_part
 from xlsolv.spreadsheet.xlsx.sheet_part import SheetPart
@@ -15,7 +14,7 @@ _FORMAT_PARTS = {"fontId": "fonts", "fillId": "fills", "borderId": "borders"}
 
 
 def append_sheets(workbook: Workbook, values: Values, data: bytes) -> None:
-    donor = Workbook(Package(data, "The added workbook"))
+    donor = Workbook(Package(data, "The added workbook", workbook.package.guard))
     _check_fit(workbook, donor)
     donor_values = Values(donor)
     styles = _copy_styles(donor_values.styles, values.styles)
@@ -45,17 +44,17 @@ def append_sheets(workbook: Workbook, values: Values, data: bytes) -> None:
 
 
 def _check_fit(workbook: Workbook, donor: Workbook) -> None:
-    book = workbook.package.name
+    book, error = workbook.package.name, workbook.package.guard.error
     taken = {name.lower() for name in workbook.sheets()}
     for name, link in donor.sheets().items():
         if name.lower() in taken:
-            raise InputError(f'{book} already has a sheet "{name}". Rename that sheet and try again.')
+            raise error(f'{book} already has a sheet "{name}". Rename that sheet and try again.')
         if link.kind != "worksheet" or not all(other.external for other in donor.package.links(link.target)):
-            raise InputError(f'The sheet "{name}" has a chart, picture, comment or table. Add it without.')
+            raise error(f'The sheet "{name}" has a chart, picture, comment or table. Add it without.')
     taken = {name.get("name", "").lower() for name in workbook.names() if "localSheetId" not in name.attrib}
     for name in donor.names():
         if "localSheetId" not in name.attrib and name.get("name").lower() in taken:
-            raise InputError(
+            raise error(
                 f'{book} already has the name "{name.get("name")}". Rename it in Formulas, Name Manager.'
             )
 

@@ -13,8 +13,6 @@ from xml.parsers.expat import ExpatError
 
 from lxml import etree
 
-from xlsolv.core import limits
-from xlsolv.core.errors import InputError
 from xlsolv.spreadsheet.xlsx.markup import Element, add, parse, remove, serialise
 
 TYPES = "[Content_Types].xml"
@@ -45,12 +43,20 @@ class Link:
     external: bool
 
 
-def check_size(size: int, name: str) -> None:
-    if size > limits.MAX_FILE_BYTES:
-        raise InputError(
-            f"{name} has {size:,} bytes, and the limit is {limits.MAX_FILE_BYTES:,}. "
-            "Move its large tables into files beside it."
-        )
+@dataclass(frozen=True)
+class Guard:
+    """What a package may hold, and what it raises about a file or a request that won't do."""
+
+    error: type[Exception]
+    file_bytes: int
+    unpacked_bytes: int
+
+    def check_size(self, size: int, name: str) -> None:
+        if size > self.file_bytes:
+            raise self.error(
+                f"{name} has {size:,} bytes, and the limit is {self.file_bytes:,}. "
+                "Move its large tables into files beside it."
+            )
 
 
 def links_part(part: str) -> str:
@@ -66,8 +72,9 @@ def link_id(element: Element) -> str | None:
 class Package:
     """Part names ignore case. A part is written anew only if it was asked for with `edit` or `put`."""
 
-    def __init__(self, data: bytes, name: str) -> None:
+    def __init__(self, data: bytes, name: str, guard: Guard) -> None:
         self.name = name
+        self.guard = guard
         self._parts: dict[str, tuple[str, bytes]] = {}
         self._trees: dict[str, Element] = {}
         self._edited: set[str] = set()
@@ -76,9 +83,9 @@ class Package:
             self._unpack(archive)
 
     def _check_kind(self, data: bytes) -> None:
-        check_size(len(data), self.name)
+        self.guard.check_size(len(data), self.name)
         if not data:
-            raise InputError(f"{self.name} is empty. Give an .xlsx or .xlsm workbook.")
+            raise self.guard.error(f"{self.name} is empty. Give an .xlsx or .xlsm workbook.")
         if data.startswith(_COMPOUND_FILE):
             if "EncryptedPackage".encode("utf-16-le") in data:
                 raise self._encrypted()
@@ -88,9 +95,9 @@ class Package:
 
     def _unpack(self, archive: zipfile.ZipFile) -> None:
         size = sum(entry.file_size for entry in archive.infolist())
-        if size > limits.MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{self.name} unpacks to {size:,} bytes, and the limit is {limits.MAX_UNPACKED_BYTES:,}. "
+        if size > self.guard.unpacked_bytes:
+            raise self.guard.error(
+                f"{self.name} unpacks to {size:,} bytes, and the limit is {self.guard.unpacked_bytes:,}. "
                 "Move its large tables into files beside it."
             )
         for entry in archive.infolist():
@@ -103,22 +110,22 @@ class Package:
             with archive.open(entry) as part:  # asking for a size stops a part that understates its own
                 self._parts[entry.filename.lower()] = entry.filename, part.read(entry.file_size + 1)
 
-    def _encrypted(self) -> InputError:
-        return InputError(f"{self.name} is encrypted. Save a copy with no password, and give that.")
+    def _encrypted(self) -> Exception:
+        return self.guard.error(f"{self.name} is encrypted. Save a copy with no password, and give that.")
 
-    def wrong_kind(self, what: str) -> InputError:
-        return InputError(f"{self.name} {what}. Give a workbook saved as .xlsx or .xlsm.")
+    def wrong_kind(self, what: str) -> Exception:
+        return self.guard.error(f"{self.name} {what}. Give a workbook saved as .xlsx or .xlsm.")
 
     @contextmanager
     def reading(self, what: str) -> Iterator[None]:
-        """Inside the block, whatever malformed content raises becomes an `InputError`."""
+        """Inside the block, whatever malformed content raises becomes the guard's error."""
         try:
             yield
-        except InputError:
+        except self.guard.error:
             raise
         except _DAMAGE as problem:
             detail = " ".join(str(problem).split())[:120] or "it ends too soon"
-            raise InputError(
+            raise self.guard.error(
                 f"{self.name} is damaged ({what}: {detail}). "
                 "Use an earlier copy, or repair it in Excel with File, Open, Open and Repair."
             ) from None

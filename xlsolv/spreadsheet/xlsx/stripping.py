@@ -4,15 +4,13 @@ import re
 from collections.abc import Iterable
 from urllib.parse import unquote
 
-from xlsolv.core.notes import warn
-from xlsolv.spreadsheet.calculation import our_calls
+from xlsolv.spreadsheet.calculation.add_in import AddIn
 from xlsolv.spreadsheet.calculation.tokens import Token, tokenize
 from xlsolv.spreadsheet.xlsx.markup import Element, is_true, local_name, remove
 from xlsolv.spreadsheet.xlsx.package import TYPES, link_id
 from xlsolv.spreadsheet.xlsx.sheet import Sheet
 from xlsolv.spreadsheet.xlsx.workbook import SPREADSHEET_TYPE, Workbook
 
-_ADD_IN = re.compile(r"(?:^|[\\/:])xlsolv\.xlam$", re.IGNORECASE)
 _MACRO_SHEETS = {"xlMacrosheet", "xlIntlMacrosheet", "dialogsheet", "module"}
 _UNWANTED_PARTS = {
     *("vbaProject", "attachedToolbars", "extensibility", "userCustomization"),  # macros and their buttons
@@ -30,7 +28,11 @@ _PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\|^/|^file:")
 class Stripper:
     """Making one removes the parts and names. `mend` then deals with whatever referred to them."""
 
-    def __init__(self, workbook: Workbook) -> None:
+    def __init__(self, workbook: Workbook, add_in: AddIn) -> None:
+        self.losses: list[str] = []
+        """What the user should be told."""
+        self._add_in = add_in
+        self._file = re.compile(rf"(?:^|[\\/:]){add_in.name}\.xlam$", re.IGNORECASE)
         self._workbook, self._package = workbook, workbook.package
         self._link_numbers = self._drop_add_in_links()
         self._lost_sheets = self._drop_macro_sheets()
@@ -46,7 +48,9 @@ class Stripper:
         links = {link.id: link for link in self._package.links(workbook.part)}
         for old, listed in enumerate(list(workbook.section("externalReferences")), 1):
             link = links[link_id(listed) or ""]
-            is_ours = any(_ADD_IN.search(unquote(file.target)) for file in self._package.links(link.target))
+            is_ours = any(
+                self._file.search(unquote(file.target)) for file in self._package.links(link.target)
+            )
             kept += not is_ours
             numbers[old] = None if is_ours else kept
             if is_ours:
@@ -88,7 +92,7 @@ class Stripper:
         while doomed := [
             defined
             for defined in self._workbook.names()
-            if self._is_broken(defined.text or "") or _names_a_macro(defined)
+            if self._is_broken(defined.text or "") or _names_a_macro(defined, self._add_in)
         ]:
             for defined in doomed:
                 self._lost_names.add(defined.get("name", "").lower())
@@ -100,7 +104,9 @@ class Stripper:
     def _drop_macros(self) -> None:
         package, main = self._package, self._workbook.part
         if package.links(main, "vbaProject"):
-            warn("The copy has none of the workbook's macros. A formula that calls one will show #NAME?.")
+            self.losses.append(
+                "The copy has none of the workbook's macros. A formula that calls one will show #NAME?."
+            )
         for source in ("", main):
             for link in package.links(source):
                 if link.kind in _UNWANTED_PARTS:
@@ -129,13 +135,13 @@ class Stripper:
         self._workbook.forget_titles()
 
     def _is_broken(self, text: str) -> bool:
-        return bool(our_calls(text)) or any(map(self._is_lost, tokenize(text)))
+        return bool(self._add_in.calls(text)) or any(map(self._is_lost, tokenize(text)))
 
     def _is_lost(self, token: Token) -> bool:
         if (link := _LINK_NUMBER.match(token.prefix)) and int(link[2]):
             return self._link_numbers.get(int(link[2]), 0) is None
         is_name = token.kind in ("name", "function") and token.text.lower() in self._lost_names
-        return is_name or token.owner.lower() in self._lost_sheets or bool(_ADD_IN.search(token.owner))
+        return is_name or token.owner.lower() in self._lost_sheets or bool(self._file.search(token.owner))
 
     def _renumbered(self, text: str) -> str:
         def renumber(link: re.Match[str]) -> str:
@@ -149,7 +155,9 @@ class Stripper:
             for formula in sheet.formulas():
                 if self._is_broken(formula.text):
                     sheet.freeze(formula.area)
-                    warn(f"{formula.area} needed the add-in or a macro, so the copy holds only its value.")
+                    self.losses.append(
+                        f"{formula.area} needed the add-in or a macro, so the copy holds only its value."
+                    )
             sheet.rewrite_formulas(self._renumbered)
             sheet.changed |= self._mend_tree(sheet.part.root)
         for part in self._package.names():
@@ -179,11 +187,11 @@ class Stripper:
         return "#REF!" if self._is_broken(text) else self._renumbered(text)
 
 
-def _names_a_macro(defined: Element) -> bool:
+def _names_a_macro(defined: Element, add_in: AddIn) -> bool:
     """Excel also marks as macros the hidden names of its own newer functions, which start with _xl."""
     name = defined.get("name", "")
     is_marked = any(is_true(defined.get(mark)) for mark in ("xlm", "vbProcedure"))
-    return bool(our_calls(name + "(")) or (is_marked and not name.startswith("_xl"))
+    return bool(add_in.calls(name + "(")) or (is_marked and not name.startswith("_xl"))
 
 
 def _remove_if_empty(element: Element) -> None:

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from xlsolv.core.errors import InputError
 from xlsolv.spreadsheet.calculation import errors
 from xlsolv.spreadsheet.calculation.dates import from_serial, to_serial
 from xlsolv.spreadsheet.calculation.tokens import MAX_TEXT
@@ -68,7 +67,7 @@ class Values:
             return (style, "n", "0") if is_result else (style, "n", None)
         if isinstance(value, str):
             if len(value) > MAX_TEXT:
-                raise InputError(
+                raise self._workbook.package.guard.error(
                     f"{shown(value)} is longer than the {MAX_TEXT:,} characters of a cell. Shorten it."
                 )
             return style, "str" if is_result else "inlineStr", escape(value)

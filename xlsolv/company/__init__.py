@@ -1,0 +1,1 @@
+"""A life insurer as a whole: the models put together as a balance sheet, its stresses and its plan."""
