@@ -10,7 +10,8 @@ from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from xlsolv import evaluate
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.savings.reading import SAVINGS, read_insurer, read_portfolios
+from xlsolv.formulas.families.savings.labels import SAVINGS
+from xlsolv.formulas.families.savings.reading import read_insurer, read_portfolios
 from xlsolv.models.savings import BalanceSheet
 from xlsolv.models.savings.projection import State
 

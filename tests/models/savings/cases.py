@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from xlsolv.formulas.families.savings.reading import SAVINGS, read_insurer, read_portfolios
+from xlsolv.formulas.families.savings.labels import SAVINGS
+from xlsolv.formulas.families.savings.reading import read_insurer, read_portfolios
 from xlsolv.inputs.cells import as_source
 from xlsolv.models.savings import BalanceSheet
 

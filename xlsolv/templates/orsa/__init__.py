@@ -1,11 +1,11 @@
 """The ORSA of savings contracts."""
 
 from xlsolv.books.declaring.template import Headline, Template
-from xlsolv.formulas.families.savings.reading import SAVINGS
+from xlsolv.formulas.families.savings import SAVINGS
 from xlsolv.templates.orsa.checks import checks
 from xlsolv.templates.orsa.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.orsa.method import METHOD
-from xlsolv.templates.orsa.run import coverage_today, run
+from xlsolv.templates.orsa.run import coverage, run
 
 TEMPLATE = Template(
     "orsa",
@@ -15,7 +15,7 @@ TEMPLATE = Template(
     TABLES,
     PAGES,
     run,
-    Headline("Coverage today", coverage_today),
+    Headline("Coverage today", coverage),
     checks,
     METHOD,
 )

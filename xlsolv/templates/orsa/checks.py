@@ -8,7 +8,7 @@ from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Ste
 from xlsolv.books.declaring.ou_terms import mean_decay, mean_square
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import floats
-from xlsolv.formulas.families.savings.reading import contracts_of_table, read_lapse_table, read_savings
+from xlsolv.formulas.families.savings import contracts_of_table, read_lapse_table, read_savings
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.tables import Table
 from xlsolv.models.savings import Contracts, Savings, best_estimate, theta, thetas

@@ -20,7 +20,7 @@ from xlsolv.books.declaring.template import (
     Section,
     Sentences,
 )
-from xlsolv.formulas.families.savings.reading import CONTRACTS, MOST_PLAN_YEARS, SAVINGS
+from xlsolv.formulas.families.savings import CONTRACTS, MOST_PLAN_YEARS, SAVINGS
 from xlsolv.inputs.basis import NO_TABLE
 from xlsolv.models.savings.outlook import QUANTILES
 

@@ -3,7 +3,7 @@
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.formulas.families.savings.reading import MAX_BREACH, METHOD_LABELS, read_contract_table
+from xlsolv.formulas.families.savings import MAX_BREACH, METHOD_LABELS, read_contract_table
 from xlsolv.inputs.basis import NO_TABLE, Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.files import read_grid

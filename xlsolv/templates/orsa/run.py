@@ -8,18 +8,18 @@ from xlsolv.books.declaring.template import Inputs, Results
 from xlsolv.core.errors import InputError
 from xlsolv.core.estimates import Estimate, mean_of
 from xlsolv.core.notes import cite, collect, warn
-from xlsolv.core.streams import Progress, Simulation, part_of
-from xlsolv.formulas.families.savings.orsa import (
+from xlsolv.core.streams import Progress, part_of
+from xlsolv.formulas.families.savings import (
     NO_RATIO,
-    balance_sheet,
+    Orsa,
     cells,
+    contracts_of_table,
+    coverage_today,
     extra_capital,
-    nested_outlook,
-    orsa_coverage,
-    outlook_of,
+    read_nesting,
+    read_orsa,
     within_range,
 )
-from xlsolv.formulas.families.savings.reading import contracts_of_table, read_plan
 from xlsolv.inputs.basis import Basis
 from xlsolv.models.savings import BalanceSheet, Insurer, Plan, best_estimate, reverse_stress
 from xlsolv.models.savings.nested import NestedYear
@@ -30,16 +30,16 @@ from xlsolv.templates.orsa.reading import BASE_CASE, contract_table, scenarios, 
 from xlsolv.templates.orsa.summary import summary
 
 
-def coverage_today(inputs: Inputs) -> float:
-    contract_table(inputs, inputs.basis)
+def coverage(inputs: Inputs) -> float:
+    contracts = contracts_of_table(contract_table(inputs, inputs.basis), inputs.basis)
     with within_range():
-        return float(orsa_coverage(inputs.tables["Contracts"], inputs.basis.without("reserve"))[0])
+        return float(coverage_today([contracts], inputs.basis)[0])
 
 
-def _balance_sheet(inputs: Inputs, basis: Basis) -> BalanceSheet:
+def _read(inputs: Inputs, basis: Basis) -> Orsa:
     table = contract_table(inputs, basis)
     warn_of_idle_inputs(basis, table)
-    return balance_sheet(contracts_of_table(table, basis), basis, basis.whole("plan_years"))
+    return read_orsa(contracts_of_table(table, basis), basis)
 
 
 def _stress_row(name: str, outlook: Outlook, base: Outlook) -> list[Cell]:
@@ -50,15 +50,13 @@ def _stress_row(name: str, outlook: Outlook, base: Outlook) -> list[Cell]:
     return [name, *exact, *cells(last.at_quantile.coverage, last.breach.by_year, change)]
 
 
-def _stresses(inputs: Inputs, stressed: dict[str, Basis], base: Outlook, simulation: Simulation) -> Rows:
+def _stresses(inputs: Inputs, stressed: dict[str, Basis], base: Outlook, progress: Progress) -> Rows:
     rows = [_stress_row(BASE_CASE, base, base)]
     for index, (name, basis) in enumerate(stressed.items()):
-        progress = part_of(simulation.progress, index / len(stressed), (index + 1) / len(stressed))
+        part = part_of(progress, index / len(stressed), (index + 1) / len(stressed))
         try:
             with collect() as notes, within_range():
-                outlook = outlook_of(
-                    _balance_sheet(inputs, basis), basis, replace(simulation, progress=progress)
-                )
+                outlook = _read(inputs, basis).outlook(part)
         except InputError as error:
             raise InputError(f'Scenario "{name}": {error}') from None
         for source in notes.sources:
@@ -138,25 +136,26 @@ def _key_figures(sheet: BalanceSheet, today: AtQuantile, breach: Estimate, chang
 
 @within_range()
 def run(inputs: Inputs, progress: Progress) -> Results:
-    basis, plan = inputs.basis, read_plan(inputs.basis)
+    basis = inputs.basis
     stressed = scenarios(inputs.tables.get("Stresses"), basis)
-    sheet = _balance_sheet(inputs, basis)
+    orsa, accepted = _read(inputs, basis), basis.number("max_breach")
+    sheet, plan, is_nested = orsa.sheet, orsa.plan, basis.option("scr_method") == "nested"
 
-    def stage(start: int, length: int = 1) -> Simulation:
+    def stage(start: int, length: int = 1) -> Progress:
         stages = 5 + len(stressed)
-        return basis.simulation(part_of(progress, start / stages, (start + length) / stages))
+        return part_of(progress, start / stages, (start + length) / stages)
 
-    outlook = outlook_of(sheet, basis, stage(0))
-    change = extra_capital(sheet, basis, stage(1))
-    reverse = reverse_stress(sheet, outlook.breaching, stage(2))
-    nested = nested_outlook(sheet, basis, stage(3, 2))
+    outlook = orsa.outlook(stage(0))
+    change = extra_capital(sheet, accepted, replace(orsa.simulation, progress=stage(1)))
+    reverse = reverse_stress(sheet, outlook.breaching, replace(orsa.simulation, progress=stage(2)))
+    nested = orsa.nested_outlook(read_nesting(basis), stage(3, 2))
     stresses = _stresses(inputs, stressed, outlook, stage(5, len(stressed)))
 
     years = outlook.years
-    chosen = [year.at_quantile for year in (nested if basis.option("scr_method") == "nested" else years)]
+    chosen = [year.at_quantile for year in (nested if is_nested else years)]
     rows = list(zip(years, chosen, negative_lapse_chances(sheet).tolist(), strict=True))
     return {
-        "Summary": [[line] for line in summary(basis, outlook, chosen, change, reverse, stresses)],
+        "Summary": [[line] for line in summary(plan, accepted, outlook, chosen, change, reverse, stresses)],
         "KeyFigures": _key_figures(sheet, chosen[0], years[-1].breach.by_year, change),
         "CoveragePlan": _by_year(
             [[plan.level(year.year) or None, *cells(*at[:3], year.breach.in_year)] for year, at, _ in rows]
@@ -171,5 +170,5 @@ def run(inputs: Inputs, progress: Progress) -> Results:
         ),
         "NestedCheck": _nested_check(nested),
         "StructuralSensitivity": _sensitivity(sheet.insurer, 0.0),
-        "CyclicalSensitivity": _sensitivity(sheet.insurer, basis.number("lapse_slope")),
+        "CyclicalSensitivity": _sensitivity(sheet.insurer, float(sheet.insurer.savings.lapse_slope)),
     }

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from xlsolv.core.estimates import Estimate
-from xlsolv.formulas.families.savings.reading import read_plan
-from xlsolv.inputs.basis import Basis
+from xlsolv.models.savings import Plan
 from xlsolv.models.savings.outlook import AtQuantile, Outlook
 from xlsolv.models.savings.remedies import Drivers
 from xlsolv.spreadsheet.cells import Rows
@@ -53,14 +52,15 @@ def _typical_breach(reverse: list[tuple[Drivers, Drivers]]) -> str:
 
 
 def summary(
-    basis: Basis,
+    plan: Plan,
+    accepted: float,
     outlook: Outlook,
     adverse: list[AtQuantile],
     change: Estimate,
     reverse: list[tuple[Drivers, Drivers]],
     stresses: Rows,
 ) -> Iterator[str]:
-    plan, last = read_plan(basis), outlook.years[-1]
+    last = outlook.years[-1]
     yield _today(adverse[0])
     ratios = [(at.coverage.value, year) for year, at in enumerate(adverse) if year and at.coverage]
     if ratios:
@@ -75,7 +75,7 @@ def summary(
         f"{_chance(last.under_appetite.by_year.value)}. The chance of negative own funds is "
         f"{_chance(last.insolvent.by_year.value)}."
     )
-    yield _capital(change, basis.number("max_breach"))
+    yield _capital(change, accepted)
     if reverse and not outlook.breaching.all():
         yield _typical_breach(reverse)
     chances = [float(str(row[_BREACH_CHANCE])) for row in stresses]

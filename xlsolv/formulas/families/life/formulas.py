@@ -9,28 +9,18 @@ from xlsolv.core.arrays import Floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.mortality import SEXES, LifeTable, Lives
 from xlsolv.core.notes import cite
-from xlsolv.formulas.registry import Data, Family, formula
+from xlsolv.formulas.families.life.labels import AGE, INTEREST, LIFE, TERM
+from xlsolv.formulas.families.life.reading import read_interest
+from xlsolv.formulas.registry import Data, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid, Source
-from xlsolv.inputs.curves import CURVE_LABELS, read_curve
-from xlsolv.inputs.labels import Label, names, rate, years
+from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.labels import names, years
 from xlsolv.inputs.mortality import mortality_labels, read_mortality
 from xlsolv.inputs.mortality.sources import as_rows, read_rates
-from xlsolv.inputs.unused import warn_of_unused_pairs
 from xlsolv.models import life
 from xlsolv.spreadsheet.cells import Rows
 
-AGE = years("age", "Age, whole or not")
-TERM = years("term", "Years; annuities and insurances are for life without it", optional=True)
-INTEREST = rate("interest", "Annual effective rate")
-FREQUENCY = Label(
-    "frequency", "Payments a year", "count", default=1, low=1, high=365, whole=True, words={"continuous": inf}
-)
-LIFE = Family(
-    "Life tables and curves",
-    (*mortality_labels(), TERM, INTEREST, FREQUENCY, *CURVE_LABELS),
-    {"makeham_a": 0.00022, "makeham_b": 2.7e-6, "makeham_c": 1.124, "interest": 0.05},
-)
 _VALUE_LABELS = names(*LIFE.labels)
 
 
@@ -40,15 +30,6 @@ def _by_table(ages: Floats, basis: Basis, value: Callable[[LifeTable, Floats, Fl
     for table, indices in read_mortality(basis).split(Lives(ages, place=lambda _: "Subject")):
         result[indices] = value(table, ages[indices], terms[indices])
     return result
-
-
-def _interest(basis: Basis) -> life.Interest:
-    """A curve wins, unless it is in the basis and a pair gives "interest"."""
-    paired = basis.is_override("interest") and not basis.is_override("curve")
-    if paired or not basis.has("curve"):
-        return life.Interest(basis.number("interest"))
-    warn_of_unused_pairs(basis, ["interest"], 'the "curve" replaces it')
-    return life.Interest(curve=read_curve(basis))
 
 
 @formula(
@@ -76,7 +57,7 @@ def survival(ages: Floats, basis: Basis) -> Floats:
     example=(65,),
 )
 def annuity(ages: Floats, basis: Basis) -> Floats:
-    frequency, interest = basis.number("frequency"), _interest(basis)
+    frequency, interest = basis.number("frequency"), read_interest(basis)
     return _by_table(
         ages, basis, lambda table, age, term: life.annuity(table, age, term, frequency, interest)
     )
@@ -92,7 +73,7 @@ def annuity(ages: Floats, basis: Basis) -> Floats:
     example=(65,),
 )
 def insurance(ages: Floats, basis: Basis) -> Floats:
-    frequency, interest = basis.number("frequency"), _interest(basis)
+    frequency, interest = basis.number("frequency"), read_interest(basis)
     return _by_table(
         ages, basis, lambda table, age, term: life.insurance(table, age, term, frequency, interest)
     )
@@ -129,4 +110,4 @@ def table(source: Source, basis: Basis) -> Rows:
 def discount(maturities: Floats, basis: Basis) -> Floats:
     if not basis.has("curve") and not basis.has("interest"):
         raise InputError(f'{basis.name}: "curve" is missing. Add that label with a range of spot rates.')
-    return _interest(basis).discount(maturities)
+    return read_interest(basis).discount(maturities)

@@ -8,15 +8,8 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.estimates import Estimate
 from xlsolv.core.fitting import fit_ornstein_uhlenbeck
 from xlsolv.core.notes import collect, warn
-from xlsolv.formulas.families.savings.reading import (
-    EXCESS_LABELS,
-    RATIO_LABELS,
-    SAVINGS,
-    contract_columns,
-    contracts_of_table,
-    optional,
-    read_savings,
-)
+from xlsolv.formulas.families.savings.labels import EXCESS_LABELS, RATIO_LABELS, SAVINGS, optional
+from xlsolv.formulas.families.savings.reading import contract_columns, contracts_of_table, read_savings
 from xlsolv.formulas.registry import Data, Family, formula
 from xlsolv.inputs import columns, labels
 from xlsolv.inputs.basis import Basis
