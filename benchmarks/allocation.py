@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.measure import Finding, peak_megabytes, ratio, seconds
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.allocation.example import MORTALITY, PENSIONERS
-from xlsolv.formulas.families.allocation.members import read_scheme
-from xlsolv.formulas.families.allocation.reading import ALLOCATION, read_balance
+from xlsolv.formulas.families.allocation.example import EXAMPLE_MORTALITY, EXAMPLE_PENSIONERS
+from xlsolv.formulas.families.allocation.labels import ALLOCATION
+from xlsolv.formulas.families.allocation.reading import balance_of, read_scheme
 from xlsolv.inputs.cells import Grid
 from xlsolv.models.allocation import Balance, Valuation, ruin_curve
 
@@ -18,13 +18,13 @@ SHARES, PATHS = np.arange(101) / 100, 100_000
 BASIS = ALLOCATION.example
 
 
-def balance_of(lives: int, **changes: float) -> Balance:
+def example_balance(lives: int, **changes: float) -> Balance:
     """The example's pensioners over and over. Above 5,000 each has an exact age of their own."""
-    rows = np.resize(np.array(PENSIONERS[1:]), (lives, 2))
+    rows = np.resize(np.array(EXAMPLE_PENSIONERS[1:]), (lives, 2))
     if lives > 5000:
         rows[:, 0] += np.random.default_rng(1).random(lives)
     basis = ALLOCATION.example_basis.changed(**changes)
-    return read_balance(read_scheme(Grid([PENSIONERS[0], *rows.tolist()], "Pensioners"), basis), basis)
+    return balance_of(read_scheme(Grid([EXAMPLE_PENSIONERS[0], *rows.tolist()], "Pensioners"), basis), basis)
 
 
 def curve(balance: Balance, paths: int = PATHS) -> np.ndarray:
@@ -35,13 +35,13 @@ def curve(balance: Balance, paths: int = PATHS) -> np.ndarray:
 def plain_paths() -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     """By year and path, in plain numpy: the risky price, the pensions and the reserve. Then the assets."""
     rng = np.random.default_rng(1)
-    ages, pensions = np.array(PENSIONERS[1:]).T
-    lives = np.cumprod([1, *(1 - np.array(MORTALITY[1:])[:, 1])])
-    years = int(MORTALITY[-1][0] - ages.min())
+    ages, pensions = np.array(EXAMPLE_PENSIONERS[1:]).T
+    lives = np.cumprod([1, *(1 - np.array(EXAMPLE_MORTALITY[1:])[:, 1])])
+    years = int(EXAMPLE_MORTALITY[-1][0] - ages.min())
     discount = (1 + BASIS["discount_rate"]) ** -np.arange(years + 1.0)
     paid, reserve = np.zeros((2, years + 1, PATHS))
     for age in np.unique(ages):
-        amounts, left = pensions[ages == age], lives[int(age - MORTALITY[1][0]) : -1]
+        amounts, left = pensions[ages == age], lives[int(age - EXAMPLE_MORTALITY[1][0]) : -1]
         last = np.searchsorted(1 - left[1:] / left[0], rng.random((amounts.size, PATHS)))
         cells = (last * PATHS + np.arange(PATHS)).ravel()
         dying = np.bincount(cells, np.repeat(amounts, PATHS), left.size * PATHS).reshape(-1, PATHS)
@@ -85,12 +85,12 @@ def _speed(ours: float, found: np.ndarray) -> Iterator[Finding]:
 
 
 def _memory(what: str, lives: int, paths: int) -> Finding:
-    code = f"from benchmarks.allocation import *; curve(balance_of({lives}), {paths})"
+    code = f"from benchmarks.allocation import *; curve(example_balance({lives}), {paths})"
     return Finding(f"Peak memory, {what}", peak_megabytes(code), "MB", at_most=1024)
 
 
 def run() -> Iterator[Finding]:
-    usual, larger, found = balance_of(374), balance_of(3740), {}
+    usual, larger, found = example_balance(374), example_balance(3740), {}
     ours = seconds(lambda: found.update(usual=curve(usual)))
     yield from _speed(ours, found["usual"])
     more_lives = seconds(lambda: found.update(larger=curve(larger)), 1)
@@ -100,7 +100,7 @@ def run() -> Iterator[Finding]:
     yield _memory("ten times the paths", 374, 10 * PATHS)
 
     def large_scheme() -> None:
-        balance = balance_of(100_000)
+        balance = example_balance(100_000)
         valuation = Valuation(balance.scheme, balance.market)
         valuation.risks(np.array([valuation.optimum().value]))
         curve(balance)
@@ -109,7 +109,7 @@ def run() -> Iterator[Finding]:
         "100,000 pensioners: optimum, variance and ruin curve", seconds(large_scheme, 1), "s", at_most=30
     )
     yield _memory("100,000 pensioners", 100_000, PATHS)
-    tight = balance_of(5000, margin=0.004, discount_rate=0.044)
+    tight = example_balance(5000, margin=0.004, discount_rate=0.044)
     with collect():
         single, pooled = (
             ruin_curve(replace(tight, pooled=p), SHARES[:1], Simulation()).at(0) for p in (False, True)

@@ -10,15 +10,16 @@ import xlsolv
 from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.spread.reading import SPREAD
-from xlsolv.formulas.families.spread.rules import Contract
+from xlsolv.formulas.families.spread.labels import SPREAD
+from xlsolv.formulas.families.spread.reading import read_contract
+from xlsolv.formulas.families.spread.study import Contract
 from xlsolv.models.spread import bond_price, option_price
 
 YEARS, PATHS = 40, 100_000
 
 
 def contract(paths: int) -> Contract:
-    return Contract.read(np.array([float(YEARS)]), SPREAD.example_basis.changed(paths=paths))
+    return read_contract(np.array([float(YEARS)]), SPREAD.example_basis.changed(paths=paths))
 
 
 def _draw(generator: np.random.Generator, paths: int) -> None:

@@ -1,4 +1,5 @@
 import ast
+import importlib
 import subprocess
 import sys
 
@@ -19,7 +20,16 @@ LAYERS = [
     "core",
 ]
 MATHEMATICS_IS_HIDDEN_FROM = ("cli", "hosts")
+FAMILIES = "xlsolv.formulas.families."
 SOURCES = sorted(path for layer in LAYERS for path in (ROOT / "xlsolv" / layer).rglob("*.py"))
+
+
+def is_inside_a_family(name):
+    """Whether an imported name is a family's, and not one of those that its `__all__` offers."""
+    if not name.startswith(FAMILIES):
+        return False
+    family, _, inner = name.removeprefix(FAMILIES).partition(".")
+    return inner not in getattr(importlib.import_module(FAMILIES + family), "__all__", ())
 
 
 def faults(module, source):
@@ -42,7 +52,18 @@ def faults(module, source):
         upward = package == "xlsolv" and target not in allowed
         across_models = package == "xlsolv" and layer == target == "models" and other != part
         excel_outside_hosts = package == "xlwings" and (layer != "hosts" or target == "pro")
-        if upward or across_models or excel_outside_hosts or name.startswith((".", "scipy.stats")):
+        past_a_face = layer in ("templates", "books") and is_inside_a_family(name)
+        family_file = module.removeprefix(FAMILIES).partition(".")[2] if module.startswith(FAMILIES) else ""
+        of_formulas = name.startswith(FAMILIES) and "formulas" in name.split(".")[4:5]
+        formulas_as_helpers = of_formulas and family_file in (
+            "__init__",
+            "labels",
+            "reading",
+            "tables",
+            "study",
+        )
+        misplaced = upward or across_models or excel_outside_hosts or past_a_face or formulas_as_helpers
+        if misplaced or name.startswith((".", "scipy.stats")):
             found.append(name)
     return found
 
@@ -68,6 +89,10 @@ def test_every_folder_is_a_layer():
         ("xlsolv.books.running.run", "from xlsolv.templates.catalogue import template_of"),
         ("xlsolv.spreadsheet.cells", "from xlsolv.core.errors import InputError"),
         ("xlsolv.company.balance", "from xlsolv.inputs.basis import Basis"),
+        ("xlsolv.templates.orsa.run", f"from {FAMILIES}savings.reading import read_orsa"),
+        ("xlsolv.templates.orsa.run", f"from {FAMILIES}savings import formulas"),
+        ("xlsolv.templates.orsa.run", f"import {FAMILIES}savings.study"),
+        (f"{FAMILIES}savings.__init__", f"from {FAMILIES}savings.formulas import orsa_scr"),
         ("xlsolv.hosts.excel.udf", "from xlwings import pro"),
     ],
 )

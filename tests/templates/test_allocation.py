@@ -11,13 +11,13 @@ from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
 from xlsolv.books.layout.draft import Draft
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
-from xlsolv.formulas.families.allocation.example import MORTALITY
+from xlsolv.formulas.families.allocation.example import EXAMPLE_MORTALITY
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid
 from xlsolv.templates.allocation import TEMPLATE
 
 STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
-STARTING |= {"paths": 1000, "mortality_table": MORTALITY}
+STARTING |= {"paths": 1000, "mortality_table": EXAMPLE_MORTALITY}
 RETIRED = [["age", "pension", "count"], [84, 600, 200], [90, 500, 150]]
 WORKING = [
     ["age", "pension", "count", "retirement_age", "contribution", "reversion", "spouse_age"],

@@ -29,8 +29,8 @@ def with_columns(**columns):
 
 
 def test_the_example_is_the_reference_scheme():
-    assert REFERENCE["tables"]["pensioners"] == example.PENSIONERS
-    assert REFERENCE["tables"]["mortality"] == example.MORTALITY
+    assert REFERENCE["tables"]["pensioners"] == example.EXAMPLE_PENSIONERS
+    assert REFERENCE["tables"]["mortality"] == example.EXAMPLE_MORTALITY
 
 
 @pytest.mark.parametrize(
@@ -110,8 +110,8 @@ def test_indexed_pensions_have_their_least_variance_inside_the_range():
 
 
 def test_a_spouse_follows_the_table_of_the_other_sex_unless_told():
-    women = [["age", "qx"], *([age, q / 2] for age, q in example.MORTALITY[1:])]
-    tables = {"mortality_table_male": example.MORTALITY, "mortality_table_female": women}
+    women = [["age", "qx"], *([age, q / 2] for age, q in example.EXAMPLE_MORTALITY[1:])]
+    tables = {"mortality_table_male": example.EXAMPLE_MORTALITY, "mortality_table_female": women}
 
     def reserve(**columns):
         return value(
@@ -204,7 +204,7 @@ def test_the_french_price_index_gives_a_basis():
     assert label == "inflation_mean"
     assert mean == pytest.approx(sum(changes[season::4].mean() for season in range(4)), abs=error / 5)
     basis = [*fitted, ["discount_rate", 0.025, None]]
-    assert evaluate("ALLOC_STATUTORY", SMALL, basis, "mortality_table", example.MORTALITY) > value(
+    assert evaluate("ALLOC_STATUTORY", SMALL, basis, "mortality_table", example.EXAMPLE_MORTALITY) > value(
         "ALLOC_STATUTORY"
     )
     with pytest.raises(InputError, match="the dates give 4"):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.support import REFERENCE
 from xlsolv import InputError, evaluate
 from xlsolv.formulas.calling import explain
-from xlsolv.formulas.families.guarantee.reading import GUARANTEE, SWITCHING
+from xlsolv.formulas.families.guarantee.labels import GUARANTEE, SWITCHING
 
 BASIS = REFERENCE["bases"]["guarantee"] | REFERENCE["bases"]["regime"]
 OPTIONS = [{"measure": m, "capital_in": c} for m in ("VaR", "TVaR") for c in ("portfolio", "cash")]

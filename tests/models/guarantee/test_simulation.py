@@ -6,7 +6,8 @@ import pytest
 from xlsolv import InputError
 from xlsolv.core.estimates import mean_of, proportion
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.guarantee.reading import GUARANTEE, read_guarantee
+from xlsolv.formulas.families.guarantee.labels import GUARANTEE
+from xlsolv.formulas.families.guarantee.reading import read_guarantee
 from xlsolv.models.guarantee import Safety, default_probability, model, solvency_capital, variance_parts
 from xlsolv.models.guarantee.simulation import Outcomes, Paths, covariance_of, simulate_fund
 

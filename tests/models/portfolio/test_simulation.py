@@ -6,8 +6,8 @@ from tests.models.portfolio.oracles import EACH_PRODUCT, policy, table
 from tests.support import REFERENCE
 from xlsolv.core.estimates import quantile_of
 from xlsolv.core.streams import Simulation
-from xlsolv.formulas.families.portfolio.policies import read_portfolio
-from xlsolv.formulas.families.portfolio.reading import PORTFOLIO
+from xlsolv.formulas.families.portfolio.labels import PORTFOLIO
+from xlsolv.formulas.families.portfolio.reading import read_portfolio
 from xlsolv.inputs.cells import Grid
 from xlsolv.models.portfolio import moments, simulate, third_moment
 from xlsolv.models.portfolio.simulation import MODEL_POINTS, _ModelPoint

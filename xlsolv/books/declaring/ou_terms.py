@@ -21,3 +21,13 @@ def mean_square(z: str) -> str:
     z = _operand(z)
     series = f"1/3-{z}/4+7*{z}^2/60-{z}^3/24+31*{z}^4/2520"
     return f"IF(ABS({z})<0.02,{series},({z}+(1-(2-EXP(-{z}))^2)/2)/{z}^3)"
+
+
+def loading(speed: str, t: str) -> str:
+    """B(t) = (1 - exp(-speed t)) / speed."""
+    return f"{t}*" + mean_decay(f"{speed}*{t}")
+
+
+def integral_variance(shock_variance: str, speed: str, t: str) -> str:
+    """Of the process's integral over t years, given σ²."""
+    return f"{shock_variance}*{t}^3*" + mean_square(f"{speed}*{t}")

@@ -1,7 +1,7 @@
 """The share of risky assets for a pension scheme."""
 
 from xlsolv.books.declaring.template import Headline, Template
-from xlsolv.formulas.families.allocation.reading import ALLOCATION
+from xlsolv.formulas.families.allocation import ALLOCATION
 from xlsolv.templates.allocation.checks import checks
 from xlsolv.templates.allocation.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.allocation.method import METHOD

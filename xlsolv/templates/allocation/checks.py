@@ -3,13 +3,13 @@
 import numpy as np
 
 from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
+from xlsolv.books.declaring.ou_terms import integral_variance, loading
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import floats
 from xlsolv.core.curves import Curve
 from xlsolv.core.errors import InputError
 from xlsolv.core.mortality import AnnualTable
-from xlsolv.formulas.families.allocation.members import COLUMNS, scheme_of
-from xlsolv.formulas.families.allocation.reading import read_balance
+from xlsolv.formulas.families.allocation import COLUMNS, balance_of, scheme_of
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.labels import probability, years
@@ -22,12 +22,8 @@ _NODES, _NODE_STEP, _FIRST_NODE = 281, 0.1, -20
 _WIDEST = 8
 _RATE_COLUMNS = (Column(years("age", "Age")), Column(probability("qx", "Death rate")))
 
-_AT = "({inflation_speed}*{t})"
-_LOADING = f"IF({_AT}<0.01,{{t}}*(1-{_AT}/2+{_AT}^2/6-{_AT}^3/24),(1-EXP(-{_AT}))/{{inflation_speed}})"
-_VARIANCE = (
-    f"{{inflation_vol}}^2*IF({_AT}<0.01,{{t}}^3*(1/3-{_AT}/4+7*{_AT}^2/60-{_AT}^3/24),"
-    "({t}-{B}-{inflation_speed}*{B}^2/2)/{inflation_speed}^2)"
-)
+_LOADING = loading("{inflation_speed}", "{t}")
+_VARIANCE = integral_variance("{inflation_vol}^2", "{inflation_speed}", "{t}")
 _INDEX = (
     Series(
         "B", "What a gap in today's inflation adds to the log index; a series near a speed of 0", _LOADING
@@ -143,7 +139,7 @@ def _economic(balance: Balance, basis: Basis) -> tuple[list[Step], Series, Sched
 def checks(inputs: Inputs) -> list[CheckSheet]:
     basis = inputs.basis
     census = read_table(inputs.tables[PENSIONERS], COLUMNS, basis)
-    balance = read_balance(scheme_of(census, basis), basis)
+    balance = balance_of(scheme_of(census, basis), basis)
     scheme, indexed = balance.scheme, basis.has("inflation_mean")
     table = _single_table(census, scheme, basis)
 

@@ -20,9 +20,7 @@ from xlsolv.books.declaring.template import (
     Sentences,
 )
 from xlsolv.core.limits import MAX_YEARS
-from xlsolv.formulas.families.allocation import example
-from xlsolv.formulas.families.allocation.members import COLUMNS
-from xlsolv.formulas.families.allocation.reading import ALLOCATION
+from xlsolv.formulas.families.allocation import ALLOCATION, COLUMNS, EXAMPLE_MORTALITY, EXAMPLE_PENSIONERS
 from xlsolv.formulas.registry import find_formula
 from xlsolv.inputs.basis import NO_TABLE
 from xlsolv.models.allocation.moments import GRID
@@ -61,7 +59,7 @@ TABLES = (
         "The 374 pensioners that come with this workbook are SYNTHETIC: replace them with yours. Columns "
         '"age" and "pension"; optionally "sex", "count", "reversion", "spouse_age", "spouse_sex", '
         '"retirement_age" and "contribution".',
-        example.PENSIONERS,
+        EXAMPLE_PENSIONERS,
         columns=COLUMNS,
         formats={"pension": WHOLE},
     ),
@@ -69,7 +67,7 @@ TABLES = (
         "Mortality",
         'The table that comes with this workbook is SYNTHETIC: replace it with yours. Columns "age" and "qx" '
         'or "lx"; or, alone in the first cell, the name of a published table such as TGF05.',
-        example.MORTALITY,
+        EXAMPLE_MORTALITY,
         label="mortality_table",
     ),
     InputTable(

@@ -8,8 +8,7 @@ from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.estimates import Estimate
 from xlsolv.core.streams import Progress, part_of
-from xlsolv.formulas.families.allocation.members import read_scheme
-from xlsolv.formulas.families.allocation.reading import read_balance
+from xlsolv.formulas.families.allocation import read_balance
 from xlsolv.models.allocation import Balance, RuinCurve, Valuation, ruin_search, surplus_distributions
 from xlsolv.models.allocation.moments import GRID, Risk
 from xlsolv.models.allocation.surplus import Surplus
@@ -59,12 +58,8 @@ class Study:
         return [self.most_equity, self.least_variance, self.within_limit, self.own]
 
 
-def read(inputs: Inputs) -> Balance:
-    return read_balance(read_scheme(inputs.tables[PENSIONERS], inputs.basis), inputs.basis)
-
-
 def economic_equity(inputs: Inputs) -> float:
-    balance = read(inputs)
+    balance = read_balance(inputs.tables[PENSIONERS], inputs.basis)
     valuation = Valuation(balance.scheme, balance.market, inputs.basis.simulation())
     return balance.assets - valuation.reserves(floats([inputs.basis.number("risky_share")]))[0].value
 
@@ -84,7 +79,10 @@ def shares_round_optimum(study: Study) -> Floats:
 
 
 def make_study(inputs: Inputs, progress: Progress) -> Study:
-    basis, balance = inputs.basis, replace(read(inputs), keeps_paths=True)
+    basis, balance = (
+        inputs.basis,
+        replace(read_balance(inputs.tables[PENSIONERS], inputs.basis), keeps_paths=True),
+    )
     limit, own = basis.number("max_ruin"), Estimate(basis.number("risky_share"), 0.0)
     valuation = Valuation(balance.scheme, balance.market, basis.simulation())
     optimum, steadiest = valuation.optimum(), valuation.least_variance()

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xlsolv.formulas.families.allocation import example
-from xlsolv.formulas.families.allocation.formulas import no_share_within
+from xlsolv.formulas.families.allocation import EXAMPLE_PENSIONERS, no_share_within
 from xlsolv.models.allocation import Scheme
 from xlsolv.templates.allocation.study import LARGER, NEAR, VOLATILITIES, Study
 
 
 def _is_example(scheme: Scheme) -> bool:
     rows = np.column_stack([scheme.members.lives.age, scheme.members.pension])
-    return rows.tolist() == example.PENSIONERS[1:]
+    return rows.tolist() == EXAMPLE_PENSIONERS[1:]
 
 
 def _chance(study: Study, share: float) -> str:

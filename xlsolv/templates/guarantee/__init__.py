@@ -1,7 +1,7 @@
 """Default probability and capital of a long-term guarantee."""
 
 from xlsolv.books.declaring.template import Headline, Template
-from xlsolv.formulas.families.guarantee.reading import GUARANTEE
+from xlsolv.formulas.families.guarantee import GUARANTEE
 from xlsolv.templates.guarantee.checks import checks
 from xlsolv.templates.guarantee.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.guarantee.method import METHOD

@@ -17,13 +17,21 @@ from xlsolv.books.declaring.template import (
     Section,
     Sentences,
 )
-from xlsolv.formulas.families.guarantee import reading as given
+from xlsolv.formulas.families.guarantee import (
+    CASH_RATE,
+    COHORT_LABELS,
+    FUND_LABELS,
+    GUARANTEE,
+    SAFETY_LABELS,
+    SWITCHING,
+    TARIFF_LABELS,
+)
 from xlsolv.inputs.basis import NO_TABLE
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.regimes import REGIME_LABELS
 from xlsolv.templates.guarantee.study import HORIZONS
 
-_STARTING = {**given.GUARANTEE.example, **given.SWITCHING.example}
+_STARTING = {**GUARANTEE.example, **SWITCHING.example}
 
 
 def _values(*labels: Label) -> dict[str, float | str | None]:
@@ -31,12 +39,12 @@ def _values(*labels: Label) -> dict[str, float | str | None]:
 
 
 SECTIONS = (
-    Section("The guarantee", {"term": 30, **_values(*given.TARIFF_LABELS)}),
-    Section("Capital standard", _values(*given.SAFETY_LABELS)),
+    Section("The guarantee", {"term": 30, **_values(*TARIFF_LABELS)}),
+    Section("Capital standard", _values(*SAFETY_LABELS)),
     Section("Limits", {"max_default_prob": 0.01, "max_capital": 0.1}),
-    Section("The fund", _values(*given.FUND_LABELS)),
-    Section("Real mortality", _values(*given.COHORT_LABELS)),
-    Section("Equity with two regimes", _values(*REGIME_LABELS, given.CASH_RATE)),
+    Section("The fund", _values(*FUND_LABELS)),
+    Section("Real mortality", _values(*COHORT_LABELS)),
+    Section("Equity with two regimes", _values(*REGIME_LABELS, CASH_RATE)),
     Section("Simulation", {"paths": 100_000, "seed": 1}),
 )
 TABLES = (

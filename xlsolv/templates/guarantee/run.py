@@ -11,7 +11,7 @@ from xlsolv.core.notes import collect
 from xlsolv.core.streams import Progress
 from xlsolv.inputs.basis import Basis
 from xlsolv.models import guarantee
-from xlsolv.models.guarantee import Limits, model, switching
+from xlsolv.models.guarantee import model, switching
 from xlsolv.spreadsheet.cells import Cell, Rows
 from xlsolv.templates.guarantee.comparison import compare
 from xlsolv.templates.guarantee.study import Study, read_study
@@ -29,22 +29,18 @@ def _views(study: Study) -> Floats:
     return study.horizons[[-1, 0]]
 
 
-def _within_limits(study: Study, basis: Basis) -> Rows:
+def _within_limits(study: Study) -> Rows:
     """The highest rate within each limit, then the highest equity share."""
-    limits = [
-        Limits(default_probability=basis.real("max_default_prob")) if basis.has("max_default_prob") else None,
-        Limits(capital=(basis.real("max_capital"), study.safety)) if basis.has("max_capital") else None,
-    ]
     return [
         [min(x, 1.0) if x > -1 else "none" for x in highest(_views(study), study.guarantee, limit).tolist()]
         if limit
         else ["no limit set"] * 2
         for highest in (guarantee.highest_rate, guarantee.highest_equity_share)
-        for limit in limits
+        for limit in study.limits
     ]
 
 
-def _key_figures(study: Study, basis: Basis) -> Rows:
+def _key_figures(study: Study) -> Rows:
     views = _views(study)
     figures = [
         np.exp(model.log_liability(views, study.guarantee.tariff)),
@@ -52,7 +48,7 @@ def _key_figures(study: Study, basis: Basis) -> Rows:
         np.exp(study.safety.log_level(views)),
         study.capital(views, study.safety),
     ]
-    return [*(row.tolist() for row in figures), *_within_limits(study, basis)]
+    return [*(row.tolist() for row in figures), *_within_limits(study)]
 
 
 def _changes(study: Study, basis: Basis) -> Iterator[tuple[str, dict[str, Cell]]]:
@@ -172,10 +168,10 @@ def _summary(study: Study) -> Iterator[str]:
 def run(inputs: Inputs, progress: Progress) -> Results:
     basis, study = inputs.basis, read_study(inputs.basis)
     return {
-        "Key_figures": _key_figures(study, basis),
+        "Key_figures": _key_figures(study),
         "Summary": [[sentence] for sentence in _summary(study)],
         "Levers": _levers(study, basis),
         "Fund_by_horizon": _fund_by_horizon(study).tolist(),
         "Regimes_by_horizon": _regimes_by_horizon(study).tolist(),
-        **compare(study, basis.simulation(progress)),
+        **compare(study, replace(study.simulation, progress=progress)),
     }

@@ -6,10 +6,11 @@ import numpy as np
 
 from xlsolv.core.arrays import Floats, Ints, Real
 from xlsolv.core.regimes import Regimes
-from xlsolv.formulas.families.guarantee import reading as given
+from xlsolv.core.streams import Simulation
+from xlsolv.formulas.families.guarantee import read_guarantee, read_safety
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.regimes import read_regimes
-from xlsolv.models.guarantee import Guarantee, Safety, solvency_capital, switching
+from xlsolv.models.guarantee import Guarantee, Limits, Safety, solvency_capital, switching
 
 HORIZONS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100)
 OPTIONS = ((False, False), (True, False), (False, True), (True, True))
@@ -24,6 +25,9 @@ class Study:
     regimes: Regimes
     cash_rate: Real
     safety: Safety
+    limits: tuple[Limits | None, Limits | None]
+    """On the probability of default, and on capital; None for one that isn't set."""
+    simulation: Simulation
 
     @property
     def horizons(self) -> Floats:
@@ -50,5 +54,10 @@ class Study:
 def read_study(basis: Basis) -> Study:
     term = basis.whole("term")
     years = np.array([*(year for year in HORIZONS if year < term), term])
-    guarantee = given.read_guarantee(basis, years.astype(float))
-    return Study(years, guarantee, read_regimes(basis), basis.real("cash_rate"), given.read_safety(basis))
+    guarantee = read_guarantee(basis, years.astype(float))
+    regimes, cash_rate, safety = read_regimes(basis), basis.real("cash_rate"), read_safety(basis)
+    limits = (
+        Limits(default_probability=basis.real("max_default_prob")) if basis.has("max_default_prob") else None,
+        Limits(capital=(basis.real("max_capital"), safety)) if basis.has("max_capital") else None,
+    )
+    return Study(years, guarantee, regimes, cash_rate, safety, limits, basis.simulation())

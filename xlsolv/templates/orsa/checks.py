@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlsolv.books.declaring import ou_terms
 from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
-from xlsolv.books.declaring.ou_terms import mean_decay, mean_square
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import floats
 from xlsolv.formulas.families.savings import contracts_of_table, read_lapse_table, read_savings
@@ -20,7 +20,7 @@ _SPARE_YEARS = 10
 
 
 def _loading(t: str) -> str:
-    return f"{t}*" + mean_decay(f"{{excess_speed}}*{t}")
+    return ou_terms.loading("{excess_speed}", t)
 
 
 def _mean(t: str, loading: str) -> str:
@@ -28,7 +28,7 @@ def _mean(t: str, loading: str) -> str:
 
 
 def _variance(t: str) -> str:
-    return f"{{excess_vol}}^2*{t}^3*" + mean_square(f"{{excess_speed}}*{t}")
+    return ou_terms.integral_variance("{excess_vol}^2", "{excess_speed}", t)
 
 
 def _first(mean: str, variance: str) -> str:

@@ -1,7 +1,7 @@
 """The reserve of a life insurance portfolio, from the moments of its net liability."""
 
 from xlsolv.books.declaring.template import Headline, Template
-from xlsolv.formulas.families.portfolio.reading import PORTFOLIO
+from xlsolv.formulas.families.portfolio import PORTFOLIO
 from xlsolv.templates.portfolio.checks import checks
 from xlsolv.templates.portfolio.inputs import SECTIONS, TABLES
 from xlsolv.templates.portfolio.layout import PAGES

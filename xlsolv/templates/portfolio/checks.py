@@ -7,12 +7,12 @@ from math import inf, log1p
 import numpy as np
 
 from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
-from xlsolv.books.declaring.ou_terms import mean_decay, mean_square
+from xlsolv.books.declaring.ou_terms import integral_variance, loading
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import floats
 from xlsolv.core.mortality import Makeham
 from xlsolv.core.quadrature import unit_rule
-from xlsolv.formulas.families.portfolio.reading import PORTFOLIO, TARIFF
+from xlsolv.formulas.families.portfolio import PORTFOLIO, TARIFF
 from xlsolv.inputs.basis import Basis
 from xlsolv.models.portfolio import (
     Costs,
@@ -74,12 +74,12 @@ class _Assumptions:
 
 def _loading(t: str, speed: str = "{kappa}") -> str:
     """(1 - exp(-κt)) / κ."""
-    return f"{t}*" + mean_decay(f"{speed}*{t}")
+    return loading(speed, t)
 
 
 def _log_variance(t: str) -> str:
     """[3.4]."""
-    return f"{{lambda}}*{t}^3*" + mean_square(f"{{kappa}}*{t}")
+    return integral_variance("{lambda}", "{kappa}", t)
 
 
 def _log_mean(t: str) -> str:

@@ -1,8 +1,7 @@
 """The portfolio workbook's inputs: the paper's basis, and a made-up portfolio."""
 
 from xlsolv.books.declaring.template import WHOLE, InputTable, Section
-from xlsolv.formulas.families.portfolio.formulas import POLICIES
-from xlsolv.formulas.families.portfolio.reading import PORTFOLIO, TARIFF
+from xlsolv.formulas.families.portfolio import POLICIES, PORTFOLIO, TARIFF
 from xlsolv.inputs.basis import NO_TABLE
 from xlsolv.spreadsheet.cells import Rows
 

@@ -8,9 +8,7 @@ from xlsolv.books.declaring.template import Inputs, Results
 from xlsolv.core.arrays import Floats
 from xlsolv.core.estimates import mean_of, proportion, quantile_of
 from xlsolv.core.streams import Progress, part_of
-from xlsolv.formulas.families.portfolio.formulas import flow_rows, reserve_shares
-from xlsolv.formulas.families.portfolio.policies import Portfolio, read_portfolio
-from xlsolv.inputs.basis import Basis
+from xlsolv.formulas.families.portfolio import Portfolio, flow_rows, read_portfolio, reserve_shares
 from xlsolv.models.portfolio import Moments, ThreeMoments, moments, row_covariances, simulate, third_moment
 from xlsolv.spreadsheet.cells import Rows
 from xlsolv.templates.portfolio.layout import BANDS, LARGEST_GROUPS, LARGEST_POLICIES, LEVELS
@@ -84,9 +82,14 @@ def _sources_of_risk(known: Moments) -> str:
 
 
 def _summary(
-    portfolio: Portfolio, known: Moments, shape: ThreeMoments, sample: Floats, largest: Rows, basis: Basis
+    portfolio: Portfolio,
+    known: Moments,
+    shape: ThreeMoments,
+    sample: Floats,
+    largest: Rows,
+    multiple: float,
+    confidence: float,
 ) -> list[str]:
-    multiple, confidence = basis.number("multiple"), basis.number("confidence")
     reserve, left_out = known.reserve(multiple), portfolio.not_begun + portfolio.expired
     sentences = [
         f"The {portfolio.count:,.0f} policies in force need a reserve of {reserve:,.0f}: an expected "
@@ -120,7 +123,9 @@ def _summary(
 
 def run(inputs: Inputs, progress: Progress) -> Results:
     basis = inputs.basis
-    multiple, simulation = basis.number("multiple"), basis.simulation(part_of(progress, 0.5, 0.7))
+    multiple, confidence = basis.number("multiple"), basis.number("confidence")
+    speed = basis.number("interest_speed") if basis.has("interest_speed") else None
+    simulation = basis.simulation(part_of(progress, 0.5, 0.7))
     portfolio = read_portfolio(inputs.tables["Policies"], basis, named=True)
     valued = portfolio.policies, portfolio.basis
 
@@ -142,9 +147,12 @@ def run(inputs: Inputs, progress: Progress) -> Results:
         *(portfolio.count, portfolio.rows.size, portfolio.not_begun, portfolio.expired),
     ]
     return {
-        "Summary": [[sentence] for sentence in _summary(portfolio, known, shape, sample, largest, basis)],
+        "Summary": [
+            [sentence]
+            for sentence in _summary(portfolio, known, shape, sample, largest, multiple, confidence)
+        ],
         "KeyFigures": [[float(figure)] for figure in figures],
-        "Quantiles": _quantiles(shape, sample, basis.number("confidence")),
+        "Quantiles": _quantiles(shape, sample, confidence),
         "LargestPolicies": largest,
         "ByProduct": reserve_shares(portfolio, known, covariances, "product", multiple),
         "ByGroup": shares("group", LARGEST_GROUPS) if portfolio.table.has("group") else [],
@@ -153,5 +161,5 @@ def run(inputs: Inputs, progress: Progress) -> Results:
         "Distribution": _distribution(shape, sample),
         "BySize": by_size(portfolio, known, multiple),
         "ByRetention": by_retention(portfolio, multiple, part_of(progress, 0.7, 0.85)),
-        "ByInterest": by_interest(portfolio, basis, part_of(progress, 0.85, 1.0)),
+        "ByInterest": by_interest(portfolio, speed, multiple, part_of(progress, 0.85, 1.0)),
     }

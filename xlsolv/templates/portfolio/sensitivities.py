@@ -6,8 +6,7 @@ from math import floor, log10, sqrt
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress
-from xlsolv.formulas.families.portfolio.policies import Portfolio
-from xlsolv.inputs.basis import Basis
+from xlsolv.formulas.families.portfolio import Portfolio
 from xlsolv.models.portfolio import Moments, moments
 from xlsolv.spreadsheet.cells import Rows
 from xlsolv.templates.portfolio.layout import INTEREST_VARIANCES, RETENTIONS, SIZES
@@ -24,15 +23,12 @@ def by_size(portfolio: Portfolio, known: Moments, multiple: float) -> Rows:
     return rows
 
 
-def by_interest(portfolio: Portfolio, basis: Basis, progress: Progress) -> Rows:
-    if not basis.has("interest_speed"):
+def by_interest(portfolio: Portfolio, speed: float | None, multiple: float, progress: Progress) -> Rows:
+    if speed is None:
         warn('The effect of the variance of interest is not shown. Add the label "interest_speed" to see it.')
         return []
     rows: Rows = []
-    interest, multiple = (
-        replace(portfolio.basis.interest, speed=basis.number("interest_speed")),
-        basis.number("multiple"),
-    )
+    interest = replace(portfolio.basis.interest, speed=speed)
     variances = sorted({*INTEREST_VARIANCES, interest.variance})
     for done, variance in enumerate(variances, start=1):
         try:

@@ -1,7 +1,7 @@
 """Spread volatility: the valuation rules side by side."""
 
 from xlsolv.books.declaring.template import Headline, Template
-from xlsolv.formulas.families.spread.reading import SPREAD
+from xlsolv.formulas.families.spread import SPREAD
 from xlsolv.templates.spread.checks import checks
 from xlsolv.templates.spread.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.spread.method import METHOD

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
-from xlsolv.books.declaring.ou_terms import mean_decay, mean_square
+from xlsolv.books.declaring.ou_terms import loading, mean_decay, mean_square
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.curves import ShortRate
-from xlsolv.formulas.families.spread.reading import PAYMENT_COLUMNS, read_issuers
+from xlsolv.formulas.families.spread import PAYMENT_COLUMNS, read_contract, read_issuers
 from xlsolv.inputs.tables import read_table
 from xlsolv.models.spread import (
     Payments,
@@ -19,7 +19,6 @@ from xlsolv.models.spread import (
     option_price,
     variance_parts,
 )
-from xlsolv.templates.spread.run import read_contract
 
 _SPARE_YEARS = 5  # so that the schedule can follow a slightly longer maturity
 _CREDIT = (
@@ -63,7 +62,7 @@ def _bond(inputs: Inputs) -> Steps:
 
 
 def _vasicek_price(name: str, term: str, ours: float) -> list[Step]:
-    z, loading, square = f"{{z_{name}}}", f"{{B_{name}}}", f"{{square_{name}}}"
+    z, factor, square = f"{{z_{name}}}", f"{{B_{name}}}", f"{{square_{name}}}"
     return [
         Step(f"z_{name}", f"Speed times {name}", f"{{rate_speed}}*{term}"),
         Step(f"B_{name}", f"Loading B({name})", f"{term}*{mean_decay(z)}"),
@@ -71,7 +70,7 @@ def _vasicek_price(name: str, term: str, ours: float) -> list[Step]:
         Step(
             f"P_0{name}",
             f"Default-free price P(0, {name})",
-            f"EXP(-{{rate_mean}}*{term}-({{short_rate}}-{{rate_mean}})*{loading}"
+            f"EXP(-{{rate_mean}}*{term}-({{short_rate}}-{{rate_mean}})*{factor}"
             f"+{{rate_vol}}^2*{term}^3*{square}/2)",
             ours,
         ),
@@ -100,7 +99,7 @@ def _variance(payment: Payments, issuer: Pool, rates: ShortRate) -> Steps:
             "(1-{p})^{m}*EXP(-{m}*{s0})*{P_0m}",
             bond_price(payment, issuer, rates).item(),
         ),
-        Step("B_rest", "Loading B(m - 1)", "({m}-1)*" + mean_decay("{rate_speed}*({m}-1)")),
+        Step("B_rest", "Loading B(m - 1)", loading("{rate_speed}", "({m}-1)")),
         Step("var_r", "Variance of r(1)", "{rate_vol}^2*" + mean_decay("2*{rate_speed}")),
         Step(
             "cov_r",
@@ -203,7 +202,7 @@ def _years(rows: int) -> Schedule:
 
 
 def checks(inputs: Inputs) -> list[CheckSheet]:
-    contract = read_contract(inputs)
+    contract = read_contract(inputs.tables["Payments"], inputs.basis)
     maturity, rates = contract.payments.horizon, contract.rates
     payment, issuer, bond = Payments.single(maturity), contract.pool.issuer(0), _bond(inputs)
     last = {"m": ("{m}", float(maturity))}

@@ -19,7 +19,7 @@ from xlsolv.books.declaring.template import (
     Sentences,
 )
 from xlsolv.core.limits import MAX_YEARS
-from xlsolv.formulas.families.spread.reading import PAYMENT_COLUMNS, SPREAD
+from xlsolv.formulas.families.spread import PAYMENT_COLUMNS, SPREAD
 from xlsolv.inputs.basis import NO_TABLE
 
 RULE_TITLES = {

@@ -7,7 +7,7 @@ from xlsolv.books.declaring.template import Inputs, Results
 from xlsolv.core.arrays import Floats
 from xlsolv.core.estimates import Estimate, proportion
 from xlsolv.core.streams import Progress, part_of
-from xlsolv.formulas.families.spread.rules import UNDEFINED, Contract, cells, rule_figures
+from xlsolv.formulas.families.spread import UNDEFINED, Contract, cells, read_contract, rule_figures
 from xlsolv.models.spread import buffer_cost, call_probability, hedge_cost, variance_parts
 from xlsolv.models.spread.first_year import simulated_call_probability
 from xlsolv.models.spread.simulation import Comparison, Yearly
@@ -16,12 +16,8 @@ from xlsolv.templates.spread.layout import LEVELS
 from xlsolv.templates.spread.summary import Today, summary
 
 
-def read_contract(inputs: Inputs) -> Contract:
-    return Contract.read(inputs.tables["Payments"], inputs.basis)
-
-
 def cost_of_options(inputs: Inputs) -> float:
-    contract = read_contract(inputs)
+    contract = read_contract(inputs.tables["Payments"], inputs.basis)
     return hedge_cost(contract.payments, contract.pool, contract.rates).item()
 
 
@@ -30,13 +26,13 @@ def _first_call(contract: Contract) -> tuple[float, float | None]:
     payments, pool = contract.payments, contract.pool
     if len(payments) * len(pool) == 1:
         return call_probability(payments, pool).item(), None
-    simulation = contract.basis.simulation()
+    simulation = contract.simulation
     chance = simulated_call_probability(payments, pool, contract.rates, simulation).item()
     return chance, proportion(chance * simulation.paths, simulation.paths).error
 
 
-def _today(contract: Contract) -> Today:
-    basis, model = contract.basis, (contract.payments, contract.pool, contract.rates)
+def _today(contract: Contract, confidence: float, cost_of_capital: float) -> Today:
+    model = contract.payments, contract.pool, contract.rates
     parts = variance_parts(*model)
     variance = parts.total.item()
     return Today(
@@ -44,7 +40,7 @@ def _today(contract: Contract) -> Today:
         parts.spread.item() / variance if variance else None,
         *_first_call(contract),
         hedge_cost(*model).item(),
-        buffer_cost(*model, basis.number("confidence"), basis.number("cost_of_capital")).item(),
+        buffer_cost(*model, confidence, cost_of_capital).item(),
     )
 
 
@@ -58,15 +54,16 @@ def _by_year(comparison: Comparison, pick: Callable[[Yearly], tuple[Floats, ...]
 
 
 def run(inputs: Inputs, progress: Progress) -> Results:
-    contract = read_contract(inputs)
+    contract = read_contract(inputs.tables["Payments"], inputs.basis)
     contract.limit_work()
-    today, confidence = _today(contract), inputs.basis.number("confidence")
+    confidence = inputs.basis.number("confidence")
+    today = _today(contract, confidence, inputs.basis.number("cost_of_capital"))
     comparison = contract.compare(part_of(progress, 0.0, 0.5))
     values = contract.price(part_of(progress, 0.5, 1.0))
     rules = comparison.rules.values()
     figures = zip(*(rule_figures(flows, confidence).values() for flows in rules), strict=True)
     return {
-        "Summary": [[sentence] for sentence in summary(contract, today, comparison)],
+        "Summary": [[sentence] for sentence in summary(contract, today, comparison, confidence)],
         "KeyFigures": [
             [comparison.premium],
             [today.deviation],

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from xlsolv.formulas.families.spread.rules import Contract
+from xlsolv.formulas.families.spread import Contract
 from xlsolv.models.spread.simulation import Comparison
 
 
@@ -26,10 +26,9 @@ def _chance(chance: float) -> str:
     return "over 99.9%" if chance >= 0.9995 else _percent(chance)
 
 
-def summary(contract: Contract, today: Today, comparison: Comparison) -> list[str]:
-    basis, issuers = contract.basis, len(contract.pool)
+def summary(contract: Contract, today: Today, comparison: Comparison, confidence: float) -> list[str]:
+    issuers = len(contract.pool)
     annual, reduced = comparison.rules["solvency_ii"], comparison.rules["reduced_stream"]
-    confidence = basis.number("confidence")
     cause = "a default" if contract.pool.sale_spread is None else "a default or a sale"
     first_year = (
         f"Under Solvency II the chance that shareholders must pay in capital is {_chance(today.call_prob)} "

@@ -46,11 +46,11 @@ _DEATH_RATES_FROM_40 = """
     0.363895 0.391434 0.4203 0.450418 0.481687 0.513974 0.547111 0.580898 0.615098 1
 """
 
-PENSIONERS: list[Sequence[Cell]] = [
+EXAMPLE_PENSIONERS: list[Sequence[Cell]] = [
     ["age", "pension"],
     *([float(number) for number in pair.split(":")] for pair in _AGES_AND_PENSIONS.split()),
 ]
-MORTALITY: list[Sequence[Cell]] = [
+EXAMPLE_MORTALITY: list[Sequence[Cell]] = [
     ["age", "qx"],
     *([float(age), float(q)] for age, q in enumerate(_DEATH_RATES_FROM_40.split(), start=40)),
 ]

@@ -2,7 +2,7 @@
 
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.formulas.families.allocation.reading import ALLOCATION, INFLATION_LABELS, READINGS
+from xlsolv.formulas.families.allocation.labels import ALLOCATION, INFLATION_LABELS, READINGS
 from xlsolv.formulas.registry import Data, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source

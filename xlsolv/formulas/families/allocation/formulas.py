@@ -9,8 +9,7 @@ from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.estimates import Estimate
 from xlsolv.core.notes import warn
-from xlsolv.formulas.families.allocation.members import COLUMNS, SCHEME_LABELS, read_scheme
-from xlsolv.formulas.families.allocation.reading import (
+from xlsolv.formulas.families.allocation.labels import (
     ALLOCATION,
     DEATHS,
     DISCOUNT_LABELS,
@@ -18,20 +17,25 @@ from xlsolv.formulas.families.allocation.reading import (
     MARGIN,
     MARKET_LABELS,
     MAX_RUIN,
+    PENSIONERS,
     RISKY_SHARE,
+    SCHEME_LABELS,
+)
+from xlsolv.formulas.families.allocation.reading import (
     read_balance,
     read_discount,
     read_inflation,
     read_market,
+    read_scheme,
 )
-from xlsolv.formulas.registry import Compute, Data, formula
+from xlsolv.formulas.families.allocation.study import no_share_within
+from xlsolv.formulas.registry import Compute, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.labels import SIMULATION_LABELS, Label, names
 from xlsolv.models import allocation as model
 from xlsolv.spreadsheet.cells import Rows
 
-PENSIONERS = Data("pensioners", "A table of pensioners with a header row", COLUMNS)
 MOST_SHARES = 2001
 
 _EXAMPLE = [["age", "pension", "count"], [62, 6000, 40], [70, 5000, 30], [81, 4000, 10]]
@@ -75,23 +79,11 @@ def _valuation(source: Source, basis: Basis) -> model.Valuation:
     return model.Valuation(read_scheme(source, basis), read_market(basis), basis.simulation())
 
 
-def _balance(source: Source, basis: Basis) -> model.Balance:
-    return read_balance(read_scheme(source, basis), basis)
-
-
 def yearly_totals(scheme: model.Scheme, payments: Floats) -> Floats:
     """From amounts by date. A year has the payments for its periods, at their ends or their starts."""
     paid = payments if scheme.in_advance else payments[1:]
     totals = np.add.reduceat(paid, np.arange(0, paid.size, scheme.frequency))
     return totals[: np.flatnonzero(totals).max(initial=0) + 1]
-
-
-def no_share_within(curve: model.RuinCurve, limit: float) -> str:
-    safest = curve.safest()
-    return (
-        f"No risky share meets the ruin limit of {100 * limit:.4g}%: the lowest probability of ruin is "
-        f'{100 * curve.at(safest).value:.3g}%, at a share of {safest:.1%}. Raise "margin" or "max_ruin".'
-    )
 
 
 @_declare(
@@ -196,7 +188,7 @@ def alloc_min_var_share(source: Source, basis: Basis) -> Floats:
 )
 def alloc_ruin(source: Source, basis: Basis) -> Floats:
     shares = _several(basis, "risky_share")
-    curve = model.ruin_curve(_balance(source, basis), shares, basis.simulation())
+    curve = model.ruin_curve(read_balance(source, basis), shares, basis.simulation())
     if not curve.ruins.all():
         warn(
             "Where no path was ruined, the probability is probably below "
@@ -215,7 +207,7 @@ def alloc_ruin(source: Source, basis: Basis) -> Floats:
 )
 def alloc_max_share(source: Source, basis: Basis) -> Floats:
     limits, places = np.unique(_several(basis, "max_ruin"), return_inverse=True)
-    curve = model.ruin_search(_balance(source, basis), limits, basis.simulation())
+    curve = model.ruin_search(read_balance(source, basis), limits, basis.simulation())
     shares = []
     for limit in limits.tolist():
         if (share := curve.largest_share(limit)) is None:
@@ -235,7 +227,7 @@ def alloc_max_share(source: Source, basis: Basis) -> Floats:
 )
 def alloc_surplus(source: Source, basis: Basis) -> Rows:
     share = basis.number("risky_share")
-    (surplus,) = model.surplus_distributions(_balance(source, basis), [share], basis.simulation())
+    (surplus,) = model.surplus_distributions(read_balance(source, basis), [share], basis.simulation())
     figures = {
         "mean": surplus.mean,
         "standard_deviation": surplus.deviation,

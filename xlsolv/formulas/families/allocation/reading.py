@@ -1,4 +1,4 @@
-"""The labels of pension allocation, and the model's parameters read from them."""
+"""From a basis and a table of pensioners to the model's market and balance sheet."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,96 +6,28 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.core.ou import OrnsteinUhlenbeck
 from xlsolv.core.regimes import Regimes
-from xlsolv.formulas.families.allocation.example import MORTALITY
-from xlsolv.formulas.families.allocation.members import SCHEME_LABELS
-from xlsolv.formulas.registry import Family
-from xlsolv.inputs import labels
+from xlsolv.formulas.families.allocation.labels import (
+    COLUMNS,
+    CORRELATIONS,
+    INFLATION_LABELS,
+    JUMP_LABELS,
+)
+from xlsolv.formulas.families.allocation.tables import scheme_of
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.curves import CURVE_LABELS, read_curve
-from xlsolv.inputs.labels import SIMULATION_LABELS, VASICEK_LABELS, Label, names
+from xlsolv.inputs.cells import Source
+from xlsolv.inputs.curves import read_curve
+from xlsolv.inputs.labels import VASICEK_LABELS, names
 from xlsolv.inputs.regimes import REGIME_LABELS, read_regimes
-from xlsolv.inputs.series import SERIES_LABELS
-from xlsolv.models.allocation import FIXED_PRICES, Balance, JumpDiffusion, Market, Scheme, constant_rate
+from xlsolv.inputs.tables import read_table
+from xlsolv.models.allocation import (
+    FIXED_PRICES,
+    Balance,
+    JumpDiffusion,
+    Market,
+    Scheme,
+    constant_rate,
+)
 from xlsolv.models.allocation.statutory import Discount
-
-INFLATION_LABELS = (
-    labels.rate(
-        "inflation_mean", "Long-run inflation, continuous; without it pensions are fixed", optional=True
-    ),
-    labels.speed("inflation_speed", "Speed at which inflation reverts", optional=True),
-    labels.volatility("inflation_vol", "Volatility of the inflation rate", optional=True),
-    labels.rate("inflation_gap", "Today's inflation less its long-run level", default=0),
-)
-DISCOUNT_LABELS = (
-    labels.rate("discount_rate", "Discount rate of the statutory reserve, annual effective", low=-0.5),
-    *CURVE_LABELS,
-)
-_JUMP_LABELS = (
-    Label("jump_rate", "Expected jumps of the risky asset in a year", "a year", default=0, low=0, high=12),
-    Label("jump_mean", "Mean of a jump in the log price", "log return", low=-1, high=1, percent=True),
-    labels.volatility("jump_vol", "Standard deviation of a jump in the log price", unit="log return"),
-)
-_CORRELATIONS = (
-    labels.correlation("corr_asset_inflation", "Correlation of the risky asset with inflation", default=0),
-    labels.correlation("corr_asset_rate", "Correlation of the risky asset with the short rate", default=0),
-    labels.correlation("corr_rate_inflation", "Correlation of the short rate with inflation", default=0),
-)
-MARKET_LABELS = (
-    labels.rate("cash_rate", "Return of the riskless asset, continuous"),
-    labels.rate("risky_drift", "Expected return of the risky asset, continuous"),
-    labels.volatility("risky_vol", "Volatility of the risky asset"),
-    labels.option(
-        "strategy", "Whether the fund returns to its share each year", "buy-and-hold", "rebalanced"
-    ),
-    *INFLATION_LABELS,
-    *VASICEK_LABELS,
-    *_JUMP_LABELS,
-    *REGIME_LABELS,
-    *_CORRELATIONS,
-)
-MARGIN = labels.share("margin", "Initial equity over the statutory reserve", high=10)
-DEATHS = labels.option(
-    "deaths",
-    "How deaths are simulated; automatic pools a large scheme",
-    "automatic",
-    "life-by-life",
-    "pooled",
-)
-RISKY_SHARE = labels.share("risky_share", "Share of the fund in the risky asset today")
-MAX_RUIN = labels.probability("max_ruin", "Highest acceptable probability of ruin")
-READINGS = Label(
-    "readings_averaged",
-    "Readings averaged in each value of a price index: 3 for quarterly means of months",
-    "count",
-    default=1,
-    low=1,
-    high=31,
-    whole=True,
-)
-
-ALLOCATION = Family(
-    "Pension allocation",
-    (
-        *SCHEME_LABELS,
-        *DISCOUNT_LABELS,
-        *MARKET_LABELS,
-        MARGIN,
-        DEATHS,
-        RISKY_SHARE,
-        MAX_RUIN,
-        *SIMULATION_LABELS,
-        *SERIES_LABELS,
-        READINGS,
-    ),
-    {
-        "discount_rate": 0.025,
-        "cash_rate": 0.04516455195437366,
-        "risky_drift": 0.058268908123975824,
-        "risky_vol": 0.25,
-        "margin": 0.04,
-        "mortality_table": MORTALITY,
-    },
-)
 
 
 def _replaces(basis: Basis, extension: Sequence[str], plain: Sequence[str]) -> bool:
@@ -131,7 +63,7 @@ def read_inflation(basis: Basis) -> OrnsteinUhlenbeck:
 def _read_risky(basis: Basis, frequency: int) -> JumpDiffusion | Regimes:
     jumps = basis.number("jump_rate") > 0
     if not _replaces(basis, names(*REGIME_LABELS[:6]), ["risky_vol", "risky_drift"]):
-        sizes = names(*_JUMP_LABELS)
+        sizes = names(*JUMP_LABELS)
         if not basis.has("jump_rate") and (given := [name for name in sizes if basis.has(name)]):
             raise InputError(f'{basis.describe(given[0])}, but "jump_rate" is missing. Add it.')
         return JumpDiffusion(*map(basis.number, ("risky_drift", "risky_vol", *sizes * jumps)))
@@ -155,7 +87,7 @@ def _idle_labels(market: Market, basis: Basis) -> Iterator[tuple[str, str]]:
         "inflation": ("inflation_vol", market.inflation.vol),
         "rate": ("rate_vol", market.cash.vol),
     }
-    for name in names(*_CORRELATIONS):
+    for name in names(*CORRELATIONS):
         for vol, size in (vols[risk] for risk in name.split("_")[1:]):
             if basis.number(name) != 0 and size == 0:
                 yield name, f'no "{vol}" above 0 is in use'
@@ -172,9 +104,9 @@ def read_market(basis: Basis) -> Market:
         cash = OrnsteinUhlenbeck(*map(basis.number, names(*VASICEK_LABELS)))
     else:
         cash = constant_rate(basis.number("cash_rate"))
-    a, b, c = map(basis.number, names(*_CORRELATIONS))
+    a, b, c = map(basis.number, names(*CORRELATIONS))
     if a * a + b * b + c * c - 2 * a * b * c > 1 + 1e-14:
-        described = ", ".join(map(basis.describe, names(*_CORRELATIONS)))
+        described = ", ".join(map(basis.describe, names(*CORRELATIONS)))
         raise InputError(f"{described}. No three risks can be correlated so. Move them towards 0.")
     risky = _read_risky(basis, basis.whole("frequency"))
     market = Market(risky, cash, read_inflation(basis), basis.option("strategy") == "rebalanced", a, b, c)
@@ -183,6 +115,14 @@ def read_market(basis: Basis) -> Market:
     return market
 
 
-def read_balance(scheme: Scheme, basis: Basis) -> Balance:
+def balance_of(scheme: Scheme, basis: Basis) -> Balance:
     pooled = {"automatic": None, "life-by-life": False, "pooled": True}[basis.option("deaths")]
     return Balance(scheme, read_market(basis), read_discount(basis), basis.number("margin"), pooled)
+
+
+def read_scheme(source: Source, basis: Basis) -> Scheme:
+    return scheme_of(read_table(source, COLUMNS, basis), basis)
+
+
+def read_balance(source: Source, basis: Basis) -> Balance:
+    return balance_of(read_scheme(source, basis), basis)

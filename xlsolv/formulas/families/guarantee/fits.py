@@ -10,7 +10,7 @@ from xlsolv.core.estimates import Estimate
 from xlsolv.core.fitting import fit_ornstein_uhlenbeck
 from xlsolv.core.mortality import Lives
 from xlsolv.core.notes import warn
-from xlsolv.formulas.families.guarantee.reading import GUARANTEE
+from xlsolv.formulas.families.guarantee.labels import GUARANTEE
 from xlsolv.formulas.registry import Data, Family, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source

@@ -8,8 +8,26 @@ import numpy as np
 from xlsolv.core.arrays import Bools, Floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.formulas.families.guarantee import reading as given
-from xlsolv.formulas.families.guarantee.reading import GUARANTEE, SWITCHING
+from xlsolv.formulas.families.guarantee.labels import (
+    COHORT_LABELS,
+    FUND_LABELS,
+    GUARANTEE,
+    HORIZON,
+    LIMIT_LABELS,
+    SAFETY_LABELS,
+    SWITCHING,
+    TARIFF_LABELS,
+)
+from xlsolv.formulas.families.guarantee.reading import (
+    limits_in_force,
+    read_cash_rate,
+    read_cohort,
+    read_fund,
+    read_guarantee,
+    read_limits,
+    read_safety,
+    read_tariff,
+)
 from xlsolv.formulas.registry import Compute, Family, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.labels import names
@@ -17,9 +35,9 @@ from xlsolv.inputs.regimes import REGIME_LABELS, read_regimes
 from xlsolv.models import guarantee
 from xlsolv.models.guarantee import model, switching
 
-_TARIFF, _SAFETY = names(*given.TARIFF_LABELS), names(*given.SAFETY_LABELS)
-_ASSETS = names(*given.COHORT_LABELS, *given.FUND_LABELS)
-_LIMITS, _REGIMES = names(*given.LIMIT_LABELS), names(*REGIME_LABELS)
+_TARIFF, _SAFETY = names(*TARIFF_LABELS), names(*SAFETY_LABELS)
+_ASSETS = names(*COHORT_LABELS, *FUND_LABELS)
+_LIMITS, _REGIMES = names(*LIMIT_LABELS), names(*REGIME_LABELS)
 _LONGEVITY_RISK = ("mortality_growth", "mortality_vol")
 _MORTALITY_LINKS = ("corr_mortality_rate", "corr_mortality_equity")
 _FINANCIAL_RISK = (
@@ -42,17 +60,17 @@ def _by_horizon(
     name: str, summary: str, uses: Sequence[str], *pairs: Any, family: Family = GUARANTEE
 ) -> Callable[[Compute], Compute]:
     arrays = [label for label in _but(uses, *_REGIMES) if family.vocabulary.labels[label].kind == "number"]
-    return formula(name, summary, family, given.HORIZON, uses=uses, example=(20, *pairs), vectorised=arrays)
+    return formula(name, summary, family, HORIZON, uses=uses, example=(20, *pairs), vectorised=arrays)
 
 
 def _variance_parts(horizon: Floats, basis: Basis, uses: Sequence[str]) -> model.VarianceParts:
     unused = _but(_ASSETS, *uses)
-    return guarantee.variance_parts(horizon, given.read_fund(basis, unused), given.read_cohort(basis, unused))
+    return guarantee.variance_parts(horizon, read_fund(basis, unused), read_cohort(basis, unused))
 
 
 def _refuse_unsolved(unsolved: Bools, horizon: Floats, basis: Basis, what: str, remedy: str) -> None:
     if unsolved.any():
-        limits = " and ".join(map(basis.describe, given.limits_in_force(basis)))
+        limits = " and ".join(map(basis.describe, limits_in_force(basis)))
         raise InputError(
             f"There is no solution at horizon {horizon[unsolved][0]:g}: no {what} keeps within the limit. "
             f"{limits}. {remedy}"
@@ -70,7 +88,7 @@ def _possible_rate(rate: Floats, horizon: Floats, basis: Basis) -> Floats:
     "SOLV_PD", "Probability that the assets fall short of the guarantee at maturity.", (*_TARIFF, *_ASSETS)
 )
 def solv_pd(horizon: Floats, basis: Basis) -> Floats:
-    return guarantee.default_probability(horizon, given.read_guarantee(basis, horizon))
+    return guarantee.default_probability(horizon, read_guarantee(basis, horizon))
 
 
 @_by_horizon(
@@ -79,12 +97,12 @@ def solv_pd(horizon: Floats, basis: Basis) -> Floats:
     (*_TARIFF, *_ASSETS, *_SAFETY),
 )
 def solv_scr(horizon: Floats, basis: Basis) -> Floats:
-    return guarantee.solvency_capital(horizon, given.read_guarantee(basis, horizon), given.read_safety(basis))
+    return guarantee.solvency_capital(horizon, read_guarantee(basis, horizon), read_safety(basis))
 
 
 @_by_horizon("SOLV_LIABILITY", "What each survivor is owed at maturity, for a premium of 1.", _TARIFF)
 def solv_liability(horizon: Floats, basis: Basis) -> Floats:
-    return np.exp(model.log_liability(horizon, given.read_tariff(basis)))
+    return np.exp(model.log_liability(horizon, read_tariff(basis)))
 
 
 @_by_horizon(
@@ -94,7 +112,7 @@ def solv_liability(horizon: Floats, basis: Basis) -> Floats:
 )
 def solv_log_mean(horizon: Floats, basis: Basis) -> Floats:
     unused = ("mortality_vol", *_MORTALITY_LINKS)
-    return model.log_assets_mean(horizon, given.read_fund(basis), given.read_cohort(basis, unused))
+    return model.log_assets_mean(horizon, read_fund(basis), read_cohort(basis, unused))
 
 
 @_by_horizon(
@@ -134,10 +152,8 @@ def solv_log_var_covariance(horizon: Floats, basis: Basis) -> Floats:
     0.05,
 )
 def solv_max_rate(horizon: Floats, basis: Basis) -> Floats:
-    unguaranteed = given.read_guarantee(basis, horizon, unused=["guaranteed_rate"])
-    return _possible_rate(
-        guarantee.highest_rate(horizon, unguaranteed, given.read_limits(basis)), horizon, basis
-    )
+    unguaranteed = read_guarantee(basis, horizon, unused=["guaranteed_rate"])
+    return _possible_rate(guarantee.highest_rate(horizon, unguaranteed, read_limits(basis)), horizon, basis)
 
 
 @_by_horizon(
@@ -149,8 +165,8 @@ def solv_max_rate(horizon: Floats, basis: Basis) -> Floats:
     0.02,
 )
 def solv_max_equity(horizon: Floats, basis: Basis) -> Floats:
-    unmixed = given.read_guarantee(basis, horizon, unused=["equity_share"])
-    share = guarantee.highest_equity_share(horizon, unmixed, given.read_limits(basis))
+    unmixed = read_guarantee(basis, horizon, unused=["equity_share"])
+    share = guarantee.highest_equity_share(horizon, unmixed, read_limits(basis))
     _refuse_unsolved(
         np.isnan(share), horizon, basis, "equity share", "Raise the limit or lower the guarantee."
     )
@@ -179,9 +195,9 @@ def solv_rs_pd(horizon: Floats, basis: Basis) -> Floats:
     family=SWITCHING,
 )
 def solv_rs_scr(horizon: Floats, basis: Basis) -> Floats:
-    rate, safety = basis.real("guaranteed_rate"), given.read_safety(basis)
+    rate, safety = basis.real("guaranteed_rate"), read_safety(basis)
     return switching.solvency_capital(
-        horizon, read_regimes(basis), rate, safety, given.read_cash_rate(basis, safety)
+        horizon, read_regimes(basis), rate, safety, read_cash_rate(basis, safety)
     )
 
 
@@ -194,8 +210,8 @@ def solv_rs_scr(horizon: Floats, basis: Basis) -> Floats:
     family=SWITCHING,
 )
 def solv_rs_max_rate(horizon: Floats, basis: Basis) -> Floats:
-    limits = given.read_limits(basis)
-    cash_rate = given.read_cash_rate(basis, limits.capital[1] if limits.capital else None)
+    limits = read_limits(basis)
+    cash_rate = read_cash_rate(basis, limits.capital[1] if limits.capital else None)
     return _possible_rate(
         switching.highest_rate(horizon, read_regimes(basis), limits, cash_rate), horizon, basis
     )

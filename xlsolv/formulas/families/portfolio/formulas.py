@@ -3,42 +3,34 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from xlsolv.core.arrays import Floats
-from xlsolv.core.errors import InputError
-from xlsolv.formulas.families.portfolio.policies import (
-    NAME_COLUMNS,
-    POLICY_COLUMNS,
-    PRODUCTS,
-    Portfolio,
-    policies_of,
-    read_portfolio,
-)
-from xlsolv.formulas.families.portfolio.reading import (
+from xlsolv.formulas.families.portfolio.labels import (
     CONFIDENCE,
     INTEREST_LABELS,
     MULTIPLE,
     OTHER_TIME,
+    PAYMENTS,
+    POLICIES,
+    POLICY_COLUMNS,
     PORTFOLIO,
     PREMIUM_LABELS,
     SHARES_BY,
+    TIME,
     VALUATION_LABELS,
-    read_interest,
-    read_tariff,
 )
-from xlsolv.formulas.registry import Compute, Data, formula
+from xlsolv.formulas.families.portfolio.reading import read_interest, read_portfolio, read_stream, read_tariff
+from xlsolv.formulas.families.portfolio.study import Portfolio, flow_rows, reserve_shares
+from xlsolv.formulas.families.portfolio.tables import policies_of
+from xlsolv.formulas.registry import Compute, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
-from xlsolv.inputs.labels import Label, amount, names, years
-from xlsolv.inputs.tables import TABLE_LABELS, Column, read_table
+from xlsolv.inputs.labels import Label, names
+from xlsolv.inputs.tables import TABLE_LABELS, read_table
 from xlsolv.inputs.unused import warn_of_unused_pairs
 from xlsolv.models.portfolio import (
     Interest,
     Moments,
-    Stream,
     ThreeMoments,
-    cash_flows,
     mean,
     moments,
     row_covariances,
@@ -49,26 +41,12 @@ from xlsolv.models.portfolio import (
 )
 from xlsolv.spreadsheet.cells import Rows
 
-POLICIES = Data("policies", "A table of policies, with its header row", POLICY_COLUMNS + NAME_COLUMNS)
 _POLICIES_EXAMPLE = [
     ["entry_age", "term", "elapsed", "sum_insured", "count"],
     [35, 20, 4.5, 500_000, 4000],
     [45, 15, 8, 250_000, 3000],
 ]
 _RANDOM_EXAMPLE = ("interest_variance", 0.0001, "interest_speed", 0.2)
-TIME = years("time", "Years from the valuation date")
-PAYMENTS = Data(
-    "payments",
-    "A table of payments, with its header row",
-    (
-        Column(TIME),
-        Column(amount("amount", "Expected amount; negative for income", low=-1e18)),
-        Column(amount("amount_sd", "Standard deviation of an uncertain amount", default=0), blanks=True),
-        Column(
-            years("until", "The amount is paid evenly from its time until this", optional=True), blanks=True
-        ),
-    ),
-)
 _PAYMENTS_EXAMPLE = ([["time", "amount"], [1, -900], [5, 400], [10, 800]], *_RANDOM_EXAMPLE)
 
 
@@ -204,39 +182,6 @@ def norberg_summary(source: Source, basis: Basis) -> Rows:
     ]
 
 
-def reserve_shares(
-    portfolio: Portfolio,
-    known: Moments,
-    covariances: Floats,
-    by: str,
-    multiple: float,
-    most: int | None = None,
-) -> Rows:
-    """Name, policies, mean, fluctuation reserve and share, for the `most` parts with the largest reserves.
-
-    Each part bears the reserve in proportion to its covariance with the whole (Euler's rule).
-    """
-    columns = np.array([portfolio.gross.count, known.row_means, covariances])
-    name = portfolio.name
-    if by != "policy":
-        if by == "group" and not portfolio.table.has("group"):
-            raise InputError(
-                f'"shares_by" is "group", but {portfolio.table.name} has no column "group". Add it.'
-            )
-        if by == "group":
-            keys = np.array([portfolio.table.texts["group"][row] or "(no group)" for row in portfolio.rows])
-        else:
-            keys = np.array(PRODUCTS)[portfolio.gross.product]
-        parts, part = np.unique(keys, return_inverse=True)
-        columns, name = (
-            np.array([np.bincount(part, column) for column in columns]),
-            parts.tolist().__getitem__,
-        )
-    count, means, share = columns[0], columns[1], columns[2] / (known.variance or 1.0)
-    values = np.column_stack([count, means, multiple * known.deviation * share, share])
-    return [[name(index), *values[index].tolist()] for index in np.argsort(-share, kind="stable")[:most]]
-
-
 @_of_policies(
     "NORBERG_SHARES",
     "Each policy's, group's or product's part of the fluctuation reserve, largest first. They add up to it.",
@@ -250,20 +195,6 @@ def norberg_shares(source: Source, basis: Basis) -> Rows:
     covariances = row_covariances(portfolio.policies, portfolio.basis, known)
     header: Rows = [[by, "count", "mean", "fluctuation_reserve", "share"]]
     return header + reserve_shares(portfolio, known, covariances, by, basis.number("multiple"))
-
-
-def flow_rows(portfolio: Portfolio) -> Rows:
-    flows = cash_flows(portfolio.policies, portfolio.basis)
-    year = np.arange(1.0, flows.premiums.size + 1)
-    columns = [
-        year,
-        flows.premiums,
-        flows.death_benefits,
-        flows.survival_benefits,
-        flows.costs,
-        flows.net_outgo,
-    ]
-    return np.column_stack(columns).tolist()
 
 
 @_of_policies(
@@ -301,19 +232,6 @@ def norberg_phi2(time: Floats, basis: Basis) -> Floats:
     )
 
 
-def _read_stream(source: Source, basis: Basis) -> Stream:
-    table = read_table(source, PAYMENTS.columns, basis)
-    if not len(table):
-        raise InputError(f"{table.name} has no payments. Add a row for each under the header.")
-    time, deviation = table.numbers("time"), table.numbers("amount_sd")
-    until = table.numbers("until") if table.has("until") else time
-    table.refuse(until < time, "until", 'Enter a time after "time", or leave it empty for a single payment.')
-    table.refuse(
-        (until > time) & (deviation > 0), "amount_sd", 'Only a single payment has one: clear "until".'
-    )
-    return Stream(time, table.numbers("amount"), deviation, np.fmax(time, until))
-
-
 def _of_payments(name: str, summary: str) -> Callable[[Compute], Compute]:
     uses = names(*INTEREST_LABELS, *TABLE_LABELS)
     return formula(name, summary, PORTFOLIO, PAYMENTS, uses=uses, example=_PAYMENTS_EXAMPLE)
@@ -321,9 +239,9 @@ def _of_payments(name: str, summary: str) -> Callable[[Compute], Compute]:
 
 @_of_payments("NORBERG_STREAM_MEAN", "Expected present value of listed payments under random interest.")
 def norberg_stream_mean(source: Source, basis: Basis) -> float:
-    return stream_mean(_read_stream(source, basis), _interest(basis))
+    return stream_mean(read_stream(source, basis), _interest(basis))
 
 
 @_of_payments("NORBERG_STREAM_VAR", "Variance (not value at risk) of the present value of listed payments.")
 def norberg_stream_var(source: Source, basis: Basis) -> float:
-    return stream_variance(_read_stream(source, basis), _interest(basis))
+    return stream_variance(read_stream(source, basis), _interest(basis))

@@ -1,104 +1,39 @@
-"""The labels of the NORBERG_ formulas, and the technical bases that they make."""
+"""From a basis and a table of policies to the technical bases and the portfolio in force."""
 
 from dataclasses import replace
-from math import inf, log1p
+from math import log1p
 
+import numpy as np
+
+from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.formulas.registry import Family
-from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.curves import CURVE_LABELS, read_curve
-from xlsolv.inputs.labels import (
-    SIMULATION_LABELS,
-    Label,
-    amount,
-    confidence,
-    names,
-    option,
-    rate,
-    share,
-    speed,
-    years,
-)
-from xlsolv.inputs.mortality import has_mortality, mortality_labels, read_mortality
-from xlsolv.inputs.mortality.labels import LAW
-from xlsolv.inputs.tables import TABLE_LABELS
-from xlsolv.inputs.unused import warn_of_unused_pairs
-from xlsolv.models.portfolio import Costs, Interest, TechnicalBasis
-
-TARIFF = "tariff_"
-
-INTEREST = rate("interest", "Annual effective rate to which interest reverts")
-INTEREST_LABELS = (
+from xlsolv.formulas.families.portfolio.labels import (
+    COST_LABELS,
     INTEREST,
-    rate("initial_interest", 'Annual effective rate today; "interest" if left out', optional=True),
-    Label("interest_variance", "Variance λ of the shocks to interest", "a year", default=0, low=0, high=1),
-    speed(
-        "interest_speed", "Speed κ at which interest reverts; needed when it is random or starts elsewhere"
-    ),
-    *CURVE_LABELS,
+    NAME_COLUMNS,
+    PAYMENTS,
+    POLICY_COLUMNS,
+    TARIFF,
+    TARIFF_LABELS,
 )
-COST_LABELS = (
-    share("acquisition_cost", "Cost α at entry, for each unit of sum insured", default=0),
-    share("collection_cost", "Cost β for each unit of premium", default=0, ends="[)"),
-    share("admin_cost", "Cost γ a year in force, for each unit of sum insured", default=0),
+from xlsolv.formulas.families.portfolio.study import Portfolio
+from xlsolv.formulas.families.portfolio.tables import policies_of
+from xlsolv.inputs.basis import Basis
+from xlsolv.inputs.cells import Source
+from xlsolv.inputs.curves import read_curve
+from xlsolv.inputs.labels import (
+    names,
 )
-TARIFF_LABELS = (
-    *mortality_labels(TARIFF),
-    *(
-        replace(
-            label,
-            name=TARIFF + label.name,
-            meaning=f'The tariff\'s "{label.name}"; the same if left out',
-            default=None,
-            optional=True,
-        )
-        for label in (INTEREST, *COST_LABELS)
-    ),
-)
-FREQUENCY = Label(
-    "frequency",
-    "Payments a year, for policies that have none of their own",
-    "a year",
-    default="continuous",
-    low=1,
-    high=365,
-    whole=True,
-    words={"continuous": inf, "annual": 1, "quarterly": 4, "monthly": 12},
-)
-RETENTION = amount(
-    "retention",
-    "Largest sum kept on a death, under surplus reinsurance",
-    default="none",
-    ends="(]",
-    words={"none": inf},
-)
-MULTIPLE = Label(
-    "multiple", "Standard deviations in the fluctuation reserve", "factor", default=2, low=0, high=100
-)
-CONFIDENCE = confidence("confidence", "Level of the quantile", default=0.995)
-SHARES_BY = option("shares_by", "What the fluctuation reserve is shared among", "policy", "group", "product")
-OTHER_TIME = years("other_time", "The second of two times; the subject if left out", optional=True)
-
-PREMIUM_LABELS = (*mortality_labels(), INTEREST, *COST_LABELS, *TARIFF_LABELS, FREQUENCY, *TABLE_LABELS)
-VALUATION_LABELS = (*mortality_labels(), *INTEREST_LABELS, *PREMIUM_LABELS, RETENTION)
-
-PORTFOLIO = Family(
-    "Portfolio moments",
-    tuple(
-        {
-            label.name: label
-            for label in (*VALUATION_LABELS, MULTIPLE, CONFIDENCE, SHARES_BY, OTHER_TIME, *SIMULATION_LABELS)
-        }.values()
-    ),
-    {
-        "makeham_a": 0.0009,
-        "makeham_b": 0.000044,
-        "makeham_c": 10**0.042,
-        "interest": 0.04,
-        "acquisition_cost": 0.03,
-        "collection_cost": 0.05,
-        "admin_cost": 0.00275,
-    },
+from xlsolv.inputs.mortality import has_mortality, read_mortality
+from xlsolv.inputs.mortality.labels import LAW
+from xlsolv.inputs.tables import read_table
+from xlsolv.inputs.unused import warn_of_unused_pairs
+from xlsolv.models.portfolio import (
+    Costs,
+    Interest,
+    Stream,
+    TechnicalBasis,
+    tariff_premiums,
 )
 
 
@@ -153,3 +88,59 @@ def read_realistic(basis: Basis) -> TechnicalBasis:
     """The second-order basis."""
     costs = Costs(*(basis.number(label.name) for label in COST_LABELS))
     return TechnicalBasis(read_mortality(basis), read_interest(basis), costs)
+
+
+def read_portfolio(source: Source, basis: Basis, named: bool = False) -> Portfolio:
+    """The break-up basis (section 1A) keeps only the policies that have begun and not yet expired."""
+    table = read_table(source, POLICY_COLUMNS + NAME_COLUMNS * named, basis)
+    every = policies_of(table, basis)
+    not_begun, expired = int(np.sum(every.elapsed < 0)), int(np.sum(every.elapsed >= every.term))
+    rows = np.flatnonzero((every.elapsed >= 0) & (every.elapsed < every.term))
+    left_out = f"{not_begun:,} not yet begun and {expired:,} expired"
+    if not every.count[rows].any():
+        raise InputError(
+            f"{table.name} has no policy in force: of {len(table):,} rows, {left_out}, and "
+            f'{rows.size:,} with a count of 0. In force, "elapsed" is at least 0 and less than "term".'
+        )
+    if not_begun or expired:
+        warn(f"{table.name}: {not_begun + expired:,} of {len(table):,} rows are left out, {left_out}.")
+
+    policies, realistic = every.take(rows), read_realistic(basis)
+    premium = np.nan_to_num(policies.premium)
+    priced = np.flatnonzero(np.isnan(policies.premium) & (policies.elapsed < policies.premium_term))
+    if priced.size:
+        try:
+            premium[priced] = tariff_premiums(policies.take(priced), read_tariff(basis))
+        except InputError as problem:
+            raise InputError(
+                f'{problem}\nThe tariff prices from the age at entry where "premium" is not given.'
+            ) from None
+        if table.has("premium"):
+            warn(
+                f'{table.name}: "premium" is empty in {priced.size:,} of the rows that pay one, first at '
+                f"{policies.place(int(priced[0]))}. They are valued with the tariff's premium."
+            )
+        warn_of_repricing(basis)
+        warn_of_tariff_law(basis)
+    else:
+        for_the_tariff = (*names(*TARIFF_LABELS), "acquisition_cost")
+        warn_of_unused_pairs(basis, for_the_tariff, "no premium that is still due comes from the tariff")
+    if basis.has("curve") and (not priced.size or tariff_label(basis, "interest") != "interest"):
+        warn_of_unused_pairs(basis, ["interest"], 'the "curve" replaces it')
+    retention = basis.number("retention")
+    return Portfolio(
+        table, rows, replace(policies, premium=premium), retention, realistic, not_begun, expired
+    )
+
+
+def read_stream(source: Source, basis: Basis) -> Stream:
+    table = read_table(source, PAYMENTS.columns, basis)
+    if not len(table):
+        raise InputError(f"{table.name} has no payments. Add a row for each under the header.")
+    time, deviation = table.numbers("time"), table.numbers("amount_sd")
+    until = table.numbers("until") if table.has("until") else time
+    table.refuse(until < time, "until", 'Enter a time after "time", or leave it empty for a single payment.')
+    table.refuse(
+        (until > time) & (deviation > 0), "amount_sd", 'Only a single payment has one: clear "until".'
+    )
+    return Stream(time, table.numbers("amount"), deviation, np.fmax(time, until))

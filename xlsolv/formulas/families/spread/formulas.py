@@ -1,4 +1,4 @@
-"""SPREAD_: the first year's capital flow, and the cost of protection from spread moves."""
+"""SPREAD_: the first year's capital flow, the cost of protection, and the valuation rules side by side."""
 
 from collections.abc import Callable
 from math import sqrt
@@ -7,13 +7,14 @@ from typing import Any
 from xlsolv.core.arrays import Floats
 from xlsolv.core.curves import ShortRate
 from xlsolv.core.notes import warn
-from xlsolv.formulas.families.spread.reading import (
+from xlsolv.formulas.families.spread.labels import (
     CONFIDENCE,
     CORRELATION,
     COST_OF_CAPITAL,
     CREDIT_LABELS,
+    DEFAULT_SLOPE,
+    GRID_YEARS,
     ISSUERS,
-    NO_INTEREST,
     PAYMENTS,
     PRICE_LABELS,
     RATE_LABELS,
@@ -21,12 +22,17 @@ from xlsolv.formulas.families.spread.reading import (
     SPREAD,
     VARIANCE_PART,
     VOL_LABELS,
+)
+from xlsolv.formulas.families.spread.reading import (
+    NO_INTEREST,
+    read_contract,
     read_payments,
     read_pool,
     read_rates,
     with_correlation,
     with_sale,
 )
+from xlsolv.formulas.families.spread.study import cells, rule_figures
 from xlsolv.formulas.registry import Compute, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
@@ -45,6 +51,7 @@ from xlsolv.models.spread import (
 )
 from xlsolv.models.spread.first_year import VarianceParts, simulated_call_probability
 from xlsolv.models.spread.market import negative_spread_chance
+from xlsolv.models.spread.simulation import Yearly
 from xlsolv.spreadsheet.cells import Rows
 
 MATERIAL_CHANCE = 0.01
@@ -186,3 +193,58 @@ def spread_buffer_cost(subject: Subject, basis: Basis) -> Floats:
     cost = buffer_cost(payments, pool, rates, basis.number("confidence"), basis.real("cost_of_capital"))
     _report_negative_spreads(payments, pool, payments.horizon)
     return cost
+
+
+_SIMULATED = names(
+    *CREDIT_LABELS,
+    ISSUERS,
+    CORRELATION,
+    DEFAULT_SLOPE,
+    SALE_SPREAD,
+    *RATE_LABELS,
+    GRID_YEARS,
+    *SIMULATION_LABELS,
+    *TABLE_LABELS,
+)
+
+
+@formula(
+    "SPREAD_RULES",
+    "A row for each valuation rule: its capital flows' volatility, Sharpe ratio, chance of a call, largest "
+    "cumulative injection and market value, as shares of the premium, with standard errors.",
+    SPREAD,
+    PAYMENTS,
+    uses=(*_SIMULATED, CONFIDENCE.name),
+    example=(20, "paths", 10_000),
+    returns_table=True,
+)
+def spread_rules(subject: Floats | Source, basis: Basis) -> Rows:
+    contract = read_contract(subject, basis)
+    comparison, values = contract.compare(), contract.price()
+    rows: Rows = []
+    for name, flows in comparison.rules.items():
+        figures = {
+            **rule_figures(flows, basis.number("confidence")),
+            "market_value": values[name],
+            "negative_spread_prob": comparison.negative_spread_prob,
+        }
+        rows.append([name, *(cell for figure in figures.values() for cell in cells(figure))])
+    return [["rule", *(header for figure in figures for header in (figure, f"{figure}_error"))], *rows]
+
+
+@formula(
+    "SPREAD_FLOWS",
+    "A row for each valuation rule and year: the capital flow's mean and standard deviation, the chance of "
+    "a call, and the mean value of the liability.",
+    SPREAD,
+    PAYMENTS,
+    uses=_SIMULATED,
+    example=(5, "paths", 10_000),
+    returns_table=True,
+)
+def spread_flows(subject: Floats | Source, basis: Basis) -> Rows:
+    rows: Rows = [["rule", "year", *Yearly._fields]]
+    for name, flows in read_contract(subject, basis).compare().rules.items():
+        years = enumerate(zip(*flows.yearly, strict=True), start=1)
+        rows += [[name, float(year), *figures] for year, figures in years]
+    return rows

@@ -1,79 +1,23 @@
 """A table of pensioners as the model's scheme."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from xlsolv.core.arrays import Bools, Floats
 from xlsolv.core.errors import InputError
-from xlsolv.core.mortality import SEXES, BySex, Lives, Mortality
+from xlsolv.core.mortality import BySex, Lives, Mortality
 from xlsolv.core.notes import warn
-from xlsolv.inputs import columns, labels
+from xlsolv.formulas.families.allocation.labels import (
+    FREQUENCY,
+    TIMING,
+)
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import Source
-from xlsolv.inputs.columns import headers
-from xlsolv.inputs.labels import Label
-from xlsolv.inputs.mortality import lives_of, mortality_labels, read_mortality
-from xlsolv.inputs.tables import TABLE_LABELS, Column, Table, read_table
+from xlsolv.inputs.mortality import lives_of, read_mortality
+from xlsolv.inputs.tables import Table
 from xlsolv.models.allocation import Members, Scheme, Spouses
 
-_FREQUENCY = Label("frequency", "Payments in a year", "count", default=1, low=1, high=12, whole=True)
-_TIMING = labels.option("payment_timing", "Payments at each period's end or start", "arrears", "advance")
-SCHEME_LABELS = (
-    *mortality_labels(),
-    *TABLE_LABELS,
-    _FREQUENCY,
-    _TIMING,
-    Label(
-        "scheme_scale", "Multiplies the number of members", "factor", default=1, low=0, high=1e6, ends="(]"
-    ),
-)
 _NO_SPOUSE, _COUPLE, _WIDOWED = range(3)
-
-
-def _optional(label: Label, aliases: str, **spellings: Any) -> Column:
-    return Column(replace(label, default=None, optional=True), headers(aliases), blanks=True, **spellings)
-
-
-def _choice(name: str, meaning: str, *options: str) -> Label:
-    return Label(name, meaning, kind="option", options=options)
-
-
-COLUMNS = (
-    columns.AGE,
-    columns.PENSION,
-    columns.SEX,
-    columns.COUNT,
-    columns.BIRTH_YEAR,
-    _optional(
-        labels.share("reversion", "Share of the pension that passes to a spouse"),
-        "reversion_rate spouse_share tx_rvs réversion taux_de_réversion taux_réversion",
-    ),
-    _optional(labels.years("spouse_age", "The spouse's age"), "age_rvs âge_conjoint âge_du_conjoint"),
-    _optional(_choice("spouse_sex", "The spouse's sex", *SEXES), "sexe_rvs sexe_conjoint sexe_du_conjoint"),
-    _optional(
-        _choice(
-            "reversion_status",
-            "Who is alive: the member, both, or the spouse",
-            "single",
-            "couple",
-            "survivor",
-        ),
-        "statut_rvs",
-        spellings={"1": "single", "2": "couple", "3": "survivor"},
-    ),
-    _optional(
-        labels.years("retirement_age", "Age at which the pension starts; empty if it is in payment"),
-        "pension_age nra âge_de_retraite âge_retraite âge_de_départ rentenalter",
-    ),
-    _optional(
-        labels.amount("contribution", "Annual contribution until retirement"),
-        "contributions annual_contribution cotisation cotisation_annuelle beitrag",
-    ),
-    _optional(replace(_FREQUENCY, high=366), "freq_rente"),
-    _optional(_TIMING, "echu", spellings={"true": "arrears", "false": "advance"}),
-)
 
 
 def _numbers(table: Table, column: str) -> Floats:
@@ -83,7 +27,7 @@ def _numbers(table: Table, column: str) -> Floats:
 
 def _with_timing(table: Table, basis: Basis) -> Basis:
     """One timing serves the whole scheme: the basis's or, failing one, that which all the rows give."""
-    for label in (_FREQUENCY, _TIMING):
+    for label in (FREQUENCY, TIMING):
         name, given = label.name, _numbers(table, label.name)
         if not basis.has(name) and (given == given[0]).all():
             shared = label.options[int(given[0])] if label.options else float(given[0])
@@ -186,7 +130,3 @@ def scheme_of(table: Table, basis: Basis) -> Scheme:
         Spouses(rows, partners.take(rows), reversion[rows]) if rows.size else None,
     )
     return Scheme(members, mortality, basis.whole("frequency"), basis.option("payment_timing") == "advance")
-
-
-def read_scheme(source: Source, basis: Basis) -> Scheme:
-    return scheme_of(read_table(source, COLUMNS, basis), basis)
