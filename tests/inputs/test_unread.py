@@ -62,3 +62,13 @@ def test_rows_of_several_statuses_are_pointed_out(tmp_path):
 )
 def test_other_columns_pass_without_a_word(tmp_path, text):
     assert not warnings_on(tmp_path, text)
+
+
+def test_terms_that_the_model_lacks_are_named_unless_they_are_nil(tmp_path):
+    text = "term,pm,chgt_rach,Smoker,Rechnungszins,Devise\n20,1000,{},No,0,EUR\n10,500,0,{},0.0,{}\n"
+    assert not warnings_on(tmp_path, text.format("0", "N", "eur"))
+    warnings = warnings_on(tmp_path, text.format("0.01", "Yes", "USD"))
+    assert '"chgt_rach" (a charge on surrender), "Smoker" (extra mortality), which' in warnings
+    assert '"EUR" and "USD" are valued alike' in warnings
+    answer = "ignore=chgt_rach, Smoker, Devise; count=none"
+    assert not warnings_on(tmp_path, text.format("0.01", "Yes", "USD"), column_map=answer)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import SEXES
 from xlsolv.inputs.labels import Label, amount, probability, text, years
+from xlsolv.inputs.spelling import key, sex_of
+from xlsolv.spreadsheet.cells import Cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,14 @@ class Column:
     @property
     def is_needed(self) -> bool:
         return self.label.default is None and not self.label.optional
+
+    def option_of(self, cell: Cell) -> int | None:
+        """The index of the option that a cell spells."""
+        options = self.label.options
+        if options == SEXES:
+            return sex_of(cell)
+        spelt = {**self.spellings, **dict(zip(options, options, strict=True))}
+        return next((options.index(option) for word, option in spelt.items() if key(word) == key(cell)), None)
 
 
 def headers(names: str, divisor: float = 1.0) -> dict[str, float]:

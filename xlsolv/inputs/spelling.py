@@ -9,6 +9,7 @@ from xlsolv.core.mortality import FEMALE, MALE
 from xlsolv.inputs.numbers import BadValue, to_number
 
 _SIGNS = str.maketrans({"%": " percent ", "‰": " permille ", "€": "eur", "$": "usd", "£": "gbp"})
+_MISSING = frozenset({"", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "\\n"})
 _UMLAUT = re.compile(r"(?<=[aou])e")
 
 
@@ -125,6 +126,11 @@ def number_readings(cell: object) -> tuple[float, float]:
         return number if isfinite(number) else nan
 
     return reading(_WITH_POINT), reading(_WITH_COMMA)
+
+
+def is_missing(cell: object) -> bool:
+    """Empty, or what R, pandas or a database writes for an empty cell. A dash may be a zero, so it isn't."""
+    return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _MISSING)
 
 
 def is_number(cell: object) -> bool:

@@ -19,7 +19,7 @@ from xlsolv.inputs.files.sheets import Cells, ListedCells, Sheet
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.numbers import BadValue
 from xlsolv.inputs.reading import DATE_ORDER, DECIMAL_MARK, Dialect
-from xlsolv.inputs.spelling import number_readings
+from xlsolv.inputs.spelling import is_missing, number_readings
 from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 POINT = 0
@@ -51,7 +51,7 @@ class Readings:
             contents, codes = (cells if rest.size == cells.size else cells.take(rest)).distinct()
             for row, readings in zip(known, np.array(list(map(read, contents))).T, strict=True):
                 row[rest] = readings.take(codes)
-            empty[rest] = np.array(list(map(is_blank, contents)))[codes]
+            empty[rest] = np.array(list(map(is_missing, contents)))[codes]
         return cls(cells, known, empty)
 
     @classmethod
@@ -205,7 +205,7 @@ def _word(label: Label, cell: Cell) -> float:
 def parse_options(cells: Cells, label: Label, choose: Callable[[Cell], int | None]) -> Parsed:
     contents, codes = cells.distinct()
     values = np.array(list(map(choose, contents)), dtype=float)[codes]
-    empty = np.array(list(map(is_blank, contents)), dtype=bool)[codes]
+    empty = np.array(list(map(is_missing, contents)), dtype=bool)[codes] & np.isnan(values)
     return Parsed(values, empty, np.isnan(values) & ~empty, lambda index: _refusal(label, cells.at(index)))
 
 

@@ -88,6 +88,28 @@ class ListedCells(Cells):
         return self._kinds <= {float, int}
 
 
+class CodedCells(Cells):
+    def __init__(self, contents: list[Cell], which: Ints) -> None:
+        """Each cell is one of a few `contents`."""
+        self._contents, self._which, self.size = contents, which, which.size
+
+    def at(self, index: int) -> Cell:
+        return self._contents[int(self._which[index])]
+
+    def take(self, indices: Ints) -> Cells:
+        return CodedCells(self._contents, self._which[indices])
+
+    def all(self) -> list[Cell]:
+        return [self._contents[code] for code in self._which.tolist()]
+
+    def distinct(self) -> tuple[list[Cell], Ints]:
+        used, which = np.unique(self._which, return_inverse=True)
+        return [self._contents[code] for code in used.tolist()], which
+
+    def plain_numbers(self) -> Floats:
+        return ListedCells(self._contents).plain_numbers()[:, self._which]
+
+
 class Sheet(ABC):
     """A range, a text file or one sheet of a workbook."""
 

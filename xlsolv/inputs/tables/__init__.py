@@ -8,7 +8,7 @@ from xlsolv.inputs.columns import Column
 from xlsolv.inputs.files import Document
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.reading import DATE_ORDER, DECIMAL_MARK, ENCODING, SHEET, VALUATION_DATE, VALUATION_YEAR
-from xlsolv.inputs.tables.headers import COLUMN_MAP
+from xlsolv.inputs.tables.column_map import COLUMN_MAP
 from xlsolv.inputs.tables.layout import find_layout
 from xlsolv.inputs.tables.records import read_records
 from xlsolv.inputs.tables.table import Table

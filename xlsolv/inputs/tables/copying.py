@@ -55,9 +55,7 @@ def copied(layout: Layout, table: Table, wanted: Sequence[Column], context: Cont
     for column in sorted(wanted, key=lambda column: column.label.name != "id"):
         name, found = column.label.name, layout.found.get(column.label.name)
         if found is not None and (column.label.kind == "text" or name == "birth_year"):
-            cells = sheet.column(
-                found.index, rows
-            ).all()  # a placeholder year stays, for each run to point out
+            cells = layout.cells(name, rows).all()  # a placeholder year stays, for each run to point out
             is_typed = column.label.kind == "text" or not sheet.separator
             ours.append([name, *(map(as_cell, cells) if is_typed else _from_text(cells, context))])
         elif name in table.values and (found is not None or name in layout.recipes):
@@ -66,7 +64,7 @@ def copied(layout: Layout, table: Table, wanted: Sequence[Column], context: Cont
             continue
         if name in layout.recipes and layout.recipes[name].renames:
             found = layout.found[layout.recipes[name].leaves[0]]
-        if found is not None and found.divisor == 1:
+        if found is not None and found.divisor == 1 and not found.codes:
             replaced.add(found.index)
 
     every = [*wanted, *may_be_made_from(column.label.name for column in wanted)]

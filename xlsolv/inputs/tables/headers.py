@@ -1,25 +1,19 @@
 """Finding a table's header row, and the columns in it."""
 
-import difflib
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from xlsolv.core.errors import InputError, suggestion
-from xlsolv.core.notes import warn
-from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.columns import Column
-from xlsolv.inputs.files import Sheet, read_grid
-from xlsolv.inputs.labels import Label, table
-from xlsolv.inputs.spelling import as_text, is_number, key, number_readings, unit_divisor, words
+from xlsolv.inputs.files import Sheet
+from xlsolv.inputs.labels import Label
+from xlsolv.inputs.spelling import as_text, is_number, key, unit_divisor, words
+from xlsolv.inputs.tables.column_map import Choice, Codes, codes_for, split_legend
 from xlsolv.spreadsheet.addresses import column_letters
-from xlsolv.spreadsheet.cells import Cell, is_blank, shown
+from xlsolv.spreadsheet.cells import is_blank, shown
 
-COLUMN_MAP = table(
-    "column_map",
-    "Headers of your own, as in sum_insured=Cover; elapsed=Months/12; sex=none, or as a range of such rows",
-)
 SUPERSEDED = " (original)"
 """Ends the header of a column that an import has converted or set aside, and keeps only for the record."""
 _BRACKETED = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\s*", re.DOTALL)
@@ -33,58 +27,7 @@ class Found:
     is_mapped: bool = False
     doubt: str = ""
     """A unit that isn't known."""
-
-
-@dataclass(frozen=True)
-class Choice:
-    """What the user says a column is called."""
-
-    header: str | None
-    """None for a column to ignore."""
-    divisor: float | None
-
-
-def _mapped_rows(basis: Basis) -> Iterator[Sequence[Cell]]:
-    for row in read_grid(basis.table(COLUMN_MAP.name)).rows:
-        cells = [cell for cell in row if not is_blank(cell)]
-        if not all("=" in as_text(cell) for cell in cells):
-            yield cells
-            continue
-        for pair in re.split(r"[;\n]|,(?=[^,=]*=)", ";".join(map(as_text, cells))):
-            name, _, header = pair.partition("=")
-            if parts := re.fullmatch(r"(.+?)\s*([/*])\s*(\d[\d.]{0,20})\s*", header):
-                number = number_readings(parts[3])[0]
-                yield [name, parts[1], 1 / number if parts[2] == "*" and number else number]
-            elif pair.strip():
-                yield [name, header]
-
-
-def read_column_map(basis: Basis, columns: Sequence[Column]) -> dict[str, Choice]:
-    if COLUMN_MAP.name not in basis.entries:
-        return {}
-    place, names = basis.entries[COLUMN_MAP.name].place, {key(c.label.name): c.label.name for c in columns}
-    choices = {}
-    for name, *rest in _mapped_rows(basis):
-        divisor = number_readings(rest[1])[0] if len(rest) > 1 else None
-        if not rest or is_blank(rest[0]) or not (divisor is None or 1e-12 <= divisor <= 1e12):
-            raise InputError(
-                f'{place}: "column_map" can\'t be read at {shown(name)}. Write our name, your header and any '
-                "divisor, as in sum_insured=Cover; elapsed=Months/12."
-            )
-        if key(name) not in names and not difflib.get_close_matches(key(name)[:100], names, cutoff=0.7):
-            listed = " and ".join(list(names.values())[:2])
-            warn(
-                f'"column_map" names {shown(as_text(name).strip())}, which a table of {listed} doesn\'t use.'
-            )
-            continue  # one basis serves formulas that read different columns
-        if key(name) not in names or names[key(name)] in choices:
-            raise InputError(
-                f'{place}: "column_map" names {shown(as_text(name).strip())}, which is given twice or is not '
-                f"a column here. The columns are {', '.join(names.values())}."
-            )
-        header = as_text(rest[0]).strip()
-        choices[names[key(name)]] = Choice(None if key(header) == "none" else header, divisor)
-    return choices
+    codes: Codes = field(default_factory=dict)
 
 
 def unit_kind(label: Label) -> str:
@@ -108,6 +51,8 @@ def _match(column: Column, index: int, header: str) -> Found | None:
                 return Found(index, header, unit * by if kind == "money" and unit != by else unit)
     bracketed = _BRACKETED.fullmatch(header[:200])
     if bracketed and key(bracketed[1]) in aliases and not header.endswith(SUPERSEDED):
+        if column.label.options and (codes := codes_for(column, split_legend(header)[1])):
+            return Found(index, header, codes=codes)
         is_scaled = column.label.kind == "number" and column.label.unit != "date"
         return Found(index, header, doubt=bracketed[2] if is_scaled else "")
     return None
@@ -119,13 +64,15 @@ def _matches(column: Column, headers: Mapping[int, str], choice: Choice | None) 
         exact = [hit for hit in found if key(hit.header) == key(column.label.name)]
         return exact or [hit for hit in found if not hit.doubt] or found
     same = [index for index, header in headers.items() if header == choice.header]
-    alike = [i for i, header in headers.items() if choice.header and key(header) == key(choice.header)]
+    alike = [i for i, h in headers.items() if choice.header and key(split_legend(h)[0]) == key(choice.header)]
     chosen = []
     for index in same or alike:
         usual = _match(column, index, headers[index])
         if usual is None and (bracketed := _BRACKETED.fullmatch(headers[index][:200])):
             usual = Found(index, "", unit_divisor(bracketed[2], unit_kind(column.label)) or 1.0)
-        chosen.append(Found(index, headers[index], choice.divisor or (usual.divisor if usual else 1.0), True))
+        usual = usual or Found(index, "")
+        divisor, codes = choice.divisor or usual.divisor, choice.codes or usual.codes
+        chosen.append(Found(index, headers[index], divisor, True, codes=codes))
     return chosen
 
 

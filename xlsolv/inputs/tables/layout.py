@@ -3,13 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from xlsolv.core.arrays import Ints
 from xlsolv.core.errors import InputError
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.columns import Column
 from xlsolv.inputs.files import Document
+from xlsolv.inputs.files.sheets import Cells
 from xlsolv.inputs.reading import valuation_day, valuation_year
+from xlsolv.inputs.spelling import key
+from xlsolv.inputs.tables.column_map import Choice, decoded, ignored_headers, read_column_map
 from xlsolv.inputs.tables.derived import THIS_YEAR, TODAY, Recipe, may_be_made_from, recipes_for
-from xlsolv.inputs.tables.headers import Choice, Found, Header, best_header, read_column_map
+from xlsolv.inputs.tables.headers import Found, Header, best_header
+from xlsolv.spreadsheet.cells import shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,13 @@ class Layout:
     """The valuation date and year, where they are known."""
     ignored: frozenset[str]
     """Columns that the user says the table doesn't have."""
+    unwanted: frozenset[str] = frozenset()
+    """The keys of headers that the user knows aren't read."""
+
+    def cells(self, name: str, rows: Ints) -> Cells:
+        """Of one of our columns, with the user's codes put into our words."""
+        found = self.found[name]
+        return decoded(self.header.sheet.column(found.index, rows), found.codes, self.columns[name])
 
 
 def _recipes(header: Header, wanted: Sequence[Column], known: Sequence[str]) -> dict[str, Recipe]:
@@ -97,4 +109,12 @@ def find_layout(document: Document, wanted: Sequence[Column], basis: Basis) -> L
     found = {name: header.only(column) for name, column in columns.items()}
     with_units = header.with_units(list(columns.values()), found)
     first_row = header.row + (1 if with_units is None else 2)
-    return Layout(header, first_row, columns, with_units or found, recipes, valuation, frozenset(ignored))
+    unwanted = ignored_headers(basis)
+    for name, hit in found.items():
+        if key(hit.header) in unwanted:
+            raise InputError(
+                f'"column_map" says to ignore {shown(hit.header)}, which is read as "{name}". '
+                f"Write {name}=none, or name another header for it."
+            )
+    found = with_units or found
+    return Layout(header, first_row, columns, found, recipes, valuation, frozenset(ignored), unwanted)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from xlsolv.inputs.columns import ELAPSED, Column
 from xlsolv.inputs.dates import as_date, year_of
 from xlsolv.inputs.files.sheets import Cells
 from xlsolv.inputs.reading import Dialect
-from xlsolv.inputs.spelling import as_text, key, sex_of
+from xlsolv.inputs.spelling import as_text, key
 from xlsolv.inputs.tables.derived import THIS_YEAR, TODAY, agreed_birth_years
 from xlsolv.inputs.tables.layout import Layout
 from xlsolv.inputs.tables.table import Table
@@ -25,7 +25,7 @@ from xlsolv.inputs.tables.totals import records_among
 from xlsolv.inputs.tables.unread import doubts
 from xlsolv.inputs.values import Context, Parsed, Readings, parse_options, report
 from xlsolv.spreadsheet.addresses import column_letters
-from xlsolv.spreadsheet.cells import Cell, shown
+from xlsolv.spreadsheet.cells import shown
 
 _CENTURY_ENDS = {"birth_date": 0, "issue_date": 10, "maturity_date": 70}
 """A year of two digits lies in the century that ends so many years after the valuation date."""
@@ -52,14 +52,6 @@ class _LateTexts(Sequence[str]):
 
     def __getitem__(self, index: Any) -> Any:
         return self._all[index] if isinstance(index, slice) else as_text(self._cells.at(index))
-
-
-def _choose(column: Column, cell: Cell) -> int | None:
-    options = column.label.options
-    if options == SEXES:
-        return sex_of(cell)
-    spelt = {**column.spellings, **dict(zip(options, options, strict=True))}
-    return next((options.index(option) for word, option in spelt.items() if key(word) == key(cell)), None)
 
 
 def _dates(layout: Layout, context: Context, name: str, cells: Cells) -> Readings:
@@ -89,7 +81,7 @@ def _parse(layout: Layout, cells: Mapping[str, Cells], dialect: Dialect) -> dict
         elif name in numbers:
             parsed[name] = context.settle_numbers(numbers[name], label, layout.found[name].divisor)
         elif label.options:
-            parsed[name] = parse_options(cells[name], label, partial(_choose, layout.columns[name]))
+            parsed[name] = parse_options(cells[name], label, layout.columns[name].option_of)
     return parsed
 
 
@@ -105,8 +97,12 @@ def _problems(
     order = sorted(faults, key=lambda name: layout.found[name].index)
 
     def hint(name: str) -> str:
-        is_aside = layout.columns[name].label.optional and name in ("sex", "birth_year")
-        return f' Or ignore the column: set "column_map" to {name}=none.' * is_aside
+        label, answers = layout.columns[name].label, []
+        if label.options:
+            answers.append(f"{name}={layout.found[name].header}(CODE={label.options[0]}, ...) for your codes")
+        if label.optional and name in ("sex", "birth_year"):
+            answers.append(f"{name}=none to ignore the column")
+        return f' Or set "column_map" to {", or to ".join(answers)}.' * bool(answers)
 
     def lines() -> Iterator[str]:
         for index in np.flatnonzero(np.any([misshapen, *faults.values()], axis=0)):
@@ -128,7 +124,7 @@ def _check_meaning(
     header, sheet = layout.header, layout.header.sheet
     for name, found in layout.found.items():
         values = table.values.get(name)
-        if values is None or found.is_mapped:
+        if values is None or found.is_mapped or found.codes:
             continue
         is_small = found.divisor == 100 and 0 < np.nan_to_num(values).max() < _SMALL_PERCENTAGE
         if is_small and not any("%" in as_text(cell) for cell in cells[name].distinct()[0]):
@@ -189,7 +185,7 @@ def _derive(layout: Layout, table: Table, wanted: Sequence[Column]) -> dict[str,
 def read_records(layout: Layout, wanted: Sequence[Column], dialect: Dialect) -> Table:
     sheet = layout.header.sheet
     rows = sheet.rows_from(layout.first_row)
-    cells = {name: sheet.column(found.index, rows) for name, found in layout.found.items()}
+    cells = {name: layout.cells(name, rows) for name in layout.found}
     parsed = _parse(layout, cells, dialect)
     leaves = {leaf for recipe in layout.recipes.values() for leaf in recipe.leaves}
     for name, column in layout.columns.items():

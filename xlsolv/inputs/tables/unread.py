@@ -3,11 +3,12 @@
 import difflib
 from collections.abc import Iterator, Sequence
 
-from xlsolv.inputs.columns import Column
-from xlsolv.inputs.spelling import key, keys, words
-from xlsolv.inputs.tables.headers import SUPERSEDED, Header
+from xlsolv.inputs.columns import PREMIUM, Column
+from xlsolv.inputs.spelling import as_text, is_missing, key, keys, number_readings, words
+from xlsolv.inputs.tables.column_map import IGNORE
+from xlsolv.inputs.tables.headers import SUPERSEDED
 from xlsolv.inputs.tables.layout import Layout
-from xlsolv.spreadsheet.cells import is_blank, shown
+from xlsolv.spreadsheet.cells import Cell, shown
 
 _TELLING_WORDS = {
     "count": keys("nb pols"),
@@ -17,11 +18,49 @@ _TELLING_WORDS = {
     "reversion": keys("spouse widow survivor conjoint"),
     "spread_vol_long": keys("vol volatility"),
 }
+_TABLE_CODES = {
+    "sex": keys("num_tab_mort tab_mort mortality_table table_de_mortalité table_mortalité sterbetafel"),
+    "spouse_sex": keys("num_tab_mort_rvs spouse_mortality_table"),
+}
+"""Headers of columns that give a sex through the code of its mortality table."""
+_SAVINGS, _PENSIONS, _POLICIES = _LIVES = "reserve", "pension", "sum_insured"
+_BEARING = (
+    ("future premiums", (_SAVINGS,), frozenset(map(key, [PREMIUM.label.name, *PREMIUM.aliases]))),
+    ("a technical rate", (_SAVINGS, _POLICIES), keys("tx_tech technical_rate taux_technique rechnungszins")),
+    ("lapse tables", (_SAVINGS,), keys("num_rach_tot num_rach_part lapse_table table_de_rachat stornotafel")),
+    (
+        "a charge on surrender",
+        (_SAVINGS,),
+        keys("chgt_rach surrender_charge surrender_penalty pénalité_de_rachat frais_de_rachat stornoabzug"),
+    ),
+    ("a charge on payments", (_PENSIONS,), keys("ch_arr chgt_arr frais_d'arrérages frais_sur_arrérages")),
+    ("a deferment", (_PENSIONS,), keys("diff différé deferment deferral deferred_period aufschubzeit")),
+    ("a term", (_PENSIONS,), keys("term terme payment_term rentendauer")),
+    (
+        "increases",
+        (_PENSIONS, _POLICIES),
+        keys("indexation indexation_rate escalation escalation_rate pension_increase revalorisation dynamik"),
+    ),
+    (
+        "guaranteed payments",
+        (_PENSIONS, _POLICIES),
+        keys("guarantee_period guaranteed_period period_certain annuités_garanties rentengarantiezeit"),
+    ),
+    (
+        "extra mortality",
+        _LIVES,
+        keys("smoker smoker_status fumeur raucher extra_mortality mortality_loading surprime risikozuschlag"),
+    ),
+    ("reinsurance", _LIVES, keys("ceded ceded_share reinsured reinsurance réassurance rückversicherung")),
+)
+"""What a column may hold that changes a value, the amount that marks the tables it bears on, and headers."""
+_NOTHING = keys("no n false non nein none ns non_smoker nonsmoker nichtraucher")
+_CURRENCY = keys("currency ccy devise monnaie währung")
 _AGEING = ("elapsed", "issue_date")
 """Columns that cast doubt on what a plain "term" counts from."""
 _STATUS = keys("status policy_status statut état vertragsstatus")
 _SCALES = keys("thousands milliers tsd tausend teur keur kusd kgbp kchf millions mio meur eurm usdm gbpm")
-_MOST_HEADERS = 200
+_MOST_HEADERS, _MOST_KINDS = 200, 1000
 
 
 def _resembles(header: str, column: Column) -> bool:
@@ -35,10 +74,20 @@ def _resembles(header: str, column: Column) -> bool:
     return len(key(header)) > 4 and bool(difflib.get_close_matches(key(header)[:100], names, cutoff=0.88))
 
 
-def _unknown(header: Header) -> dict[int, str]:
+def _unknown(layout: Layout) -> dict[int, str]:
+    """The headers that we don't know, and that the user hasn't set aside."""
+    header = layout.header
     known = {found.index for matches in header.matches.values() for found in matches}
     texts = list(header.texts.items())[:_MOST_HEADERS]
+    texts = [(index, text) for index, text in texts if key(text) not in layout.unwanted]
     return {index: text for index, text in texts if index not in known and not text.endswith(SUPERSEDED)}
+
+
+def _kinds(layout: Layout, index: int) -> list[Cell]:
+    """The different things that a column holds."""
+    sheet = layout.header.sheet
+    cells = sheet.column(index, sheet.rows_from(layout.first_row)).distinct()[0]
+    return list({key(cell): cell for cell in cells[:_MOST_KINDS] if not is_missing(cell)}.values())
 
 
 def absent(layout: Layout, wanted: Sequence[Column]) -> list[Column]:
@@ -51,14 +100,18 @@ def answered(layout: Layout, wanted: Sequence[Column]) -> set[int]:
     """The columns that would raise a doubt again in a copy of the table, though it has been settled."""
     header, term = layout.header, layout.found.get("term")
     ignored = [column for column in wanted if column.label.name in layout.ignored]
-    indices = {i for i, text in _unknown(header).items() if any(_resembles(text, c) for c in ignored)}
+    codes = frozenset().union(*(_TABLE_CODES.get(name, ()) for name in layout.ignored))
+    indices = {i for i, text in header.texts.items() if key(text) in layout.unwanted}
+    for index, text in _unknown(layout).items():
+        if key(text) in codes or any(_resembles(text, column) for column in ignored):
+            indices.add(index)
     if "term" in layout.recipes or (term and term.is_mapped):
         indices |= {found.index for name in _AGEING for found in header.matches.get(name, ())}
     return indices
 
 
 def _lookalikes(layout: Layout, wanted: Sequence[Column]) -> Iterator[str]:
-    unknown = _unknown(layout.header).values()
+    unknown = _unknown(layout).values()
     for column in absent(layout, wanted):
         if text := next((text for text in unknown if _resembles(text, column)), None):
             name = column.label.name
@@ -90,17 +143,45 @@ def _term(layout: Layout) -> Iterator[str]:
                 return
 
 
-def _statuses(layout: Layout) -> Iterator[str]:
-    sheet = layout.header.sheet
-    for index, text in _unknown(layout.header).items():
-        if key(text) in _STATUS:
-            cells = sheet.column(index, sheet.rows_from(layout.first_row)).distinct()[0]
-            kinds = list({key(cell): cell for cell in cells if not is_blank(cell)}.values())
-            if len(kinds) > 1:
+def _coded_sexes(layout: Layout, wanted: Sequence[Column]) -> Iterator[str]:
+    for name in (column.label.name for column in absent(layout, wanted)):
+        for index, text in _unknown(layout).items():
+            if key(text) in _TABLE_CODES.get(name, ()) and len(kinds := _kinds(layout, index)) > 1:
+                first, second, *_ = sorted(map(as_text, kinds))
                 yield (
-                    f"{shown(text)} is not read, so rows marked {shown(kinds[0])} and {shown(kinds[1])} are "
-                    "valued alike. Delete any that are not in force."
+                    f"{shown(text)} is not read, so rows marked {shown(first)} and {shown(second)} get the "
+                    f'same mortality. If these are sexes, set "column_map" to {name}={text}({first}=male, '
+                    f"{second}=female) or the reverse; if not, to {name}=none."
                 )
+
+
+def _mixed_rows(layout: Layout) -> Iterator[str]:
+    remedies = {_STATUS: "Delete any that are not in force.", _CURRENCY: "Give all amounts in one currency."}
+    for index, text in _unknown(layout).items():
+        for names, remedy in remedies.items():
+            if key(text) in names and len(kinds := _kinds(layout, index)) > 1:
+                marked = f"rows marked {shown(kinds[0])} and {shown(kinds[1])}"
+                yield f"{shown(text)} is not read, so {marked} are valued alike. {remedy}"
+
+
+def _bearing(layout: Layout) -> Iterator[str]:
+    """Terms of a contract that the model has no place for."""
+    meanings = {
+        text: meaning
+        for index, text in _unknown(layout).items()
+        for meaning, amounts, names in _BEARING
+        if key(text) in names
+        and not layout.found.keys().isdisjoint(amounts)
+        and any(
+            key(cell) not in _NOTHING and 0 not in number_readings(cell) for cell in _kinds(layout, index)
+        )
+    }
+    if meanings:
+        listed = ", ".join(f"{shown(text)} ({meaning})" for text, meaning in meanings.items())
+        yield (
+            f"the values leave out {listed}, which the model doesn't read. Allow for that in the basis, or "
+            f'accept it: set "column_map" to {IGNORE}={", ".join(meanings)}.'
+        )
 
 
 def _scaled_titles(layout: Layout) -> Iterator[str]:
@@ -121,4 +202,11 @@ def _scaled_titles(layout: Layout) -> Iterator[str]:
 
 def doubts(layout: Layout, wanted: Sequence[Column]) -> list[str]:
     """Warnings, each to follow the table's name."""
-    return [*_lookalikes(layout, wanted), *_term(layout), *_statuses(layout), *_scaled_titles(layout)]
+    return [
+        *_lookalikes(layout, wanted),
+        *_coded_sexes(layout, wanted),
+        *_term(layout),
+        *_mixed_rows(layout),
+        *_bearing(layout),
+        *_scaled_titles(layout),
+    ]
