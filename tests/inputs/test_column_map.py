@@ -38,7 +38,7 @@ def test_codes_are_mapped(mapping):
 
 
 def test_coded_sexes_are_pointed_out_until_answered():
-    assert "sex=num_tab_mort(TM1=male, tm2 =female)" in read(CODED)[1]
+    assert "sex=num_tab_mort(TM1=male, tm2=female)" in read(CODED)[1]
     assert not read(CODED, column_map="sex=none")[1]
     assert not read(CODED, column_map="ignore=num_tab_mort")[1]
 

@@ -131,7 +131,9 @@ def _refuse_gaps(entries: Entries, grid: Floats, origin: Ints, first_age: int, f
         gaps = ~tabulated
     elif entries.axis != "birth_year":
         gaps |= ~tabulated.any(axis=0)
-    entries.refuse(origin[gaps & (origin >= 0)], lambda _: "the value is empty. Enter one for every age.")
+    entries.refuse(
+        origin[gaps & (origin >= 0)], lambda _: "the value is empty or NA. Enter one for every age."
+    )
     for row, column in np.argwhere(gaps)[:1]:
         where = f" and {entries.axis.replace('_', ' ')} {first_key + column}" if entries.axis else ""
         raise InputError(

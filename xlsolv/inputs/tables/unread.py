@@ -147,7 +147,7 @@ def _coded_sexes(layout: Layout, wanted: Sequence[Column]) -> Iterator[str]:
     for name in (column.label.name for column in absent(layout, wanted)):
         for index, text in _unknown(layout).items():
             if key(text) in _TABLE_CODES.get(name, ()) and len(kinds := _kinds(layout, index)) > 1:
-                first, second, *_ = sorted(map(as_text, kinds))
+                first, second, *_ = sorted(as_text(kind).strip() for kind in kinds)
                 yield (
                     f"{shown(text)} is not read, so rows marked {shown(first)} and {shown(second)} get the "
                     f'same mortality. If these are sexes, set "column_map" to {name}={text}({first}=male, '
