@@ -32,8 +32,11 @@ def contents(path):
     book, formulas = stored(path), openpyxl.load_workbook(path)
     for _, cell in named(book, "Run_record")[2:6]:
         cell.value = None
+    if "Run_seal" in book.defined_names:
+        named(book, "Run_seal")[1][1].value = None
     cells = {(s.title, c.coordinate): c.value for s in book for row in s.iter_rows() for c in row}
     layout = {name: re.sub(rb"<(c:)?v>[^<]*<", b"<", data) for name, data in parts(path).items()}
+    layout = {name: re.sub(rb"Seal: [\w-]+", b"", data) for name, data in layout.items()}
     del layout["xl/sharedStrings.xml"]
     return cells, layout, formulas.sheetnames
 

@@ -40,4 +40,5 @@ def run(
         outcome = run_workbook(book, out, split_settings(settings), progress)
     show_results(outcome.template, outcome.results)
     show_warnings(outcome.warnings)
+    console().print(f"Seal: {outcome.seal}")
     console().print(f"Wrote {out or book}")

@@ -34,6 +34,9 @@ class Book(Protocol):
     def hide_rows(self, area: Area, hidden: bool) -> None:
         """Hide or show the area's rows. Charts leave hidden rows out, so they follow a table's length."""
 
+    def set_footer(self, sheet: str, text: str) -> None:
+        """Replace the centre of the sheet's printed footer. The text may hold Excel's & codes."""
+
     def progress(self, share: float, text: str) -> None:
         """Show how far a run has come."""
 

@@ -2,11 +2,16 @@ import errno
 import os
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.books.editing import copy_of
 from xlsolv.core.errors import InputError
 from xlsolv.hosts.file import replace_file
+from xlsolv.hosts.file.saving import version_at
+from xlsolv.hosts.file.workbooks import run_workbook
 
 posix = pytest.mark.skipif(os.name != "posix", reason="Windows has no such modes, links or limits")
 
@@ -108,3 +113,40 @@ def test_a_write_that_runs_out_of_room_halfway(path):
     with writer(path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))") as process:
         assert b"disk is full" in process.stderr.read()
     assert_untouched(path)
+
+
+def test_a_killed_runs_temporary_file_goes_with_the_next_save(path):
+    code = (
+        "import os, sys; from xlsolv.hosts.file import replace_file; "
+        "os.fsync = lambda _: os._exit(9); replace_file(sys.argv[1], b'half')"
+    )
+    assert subprocess.run([sys.executable, "-c", code, path]).returncode == 9
+    assert (path.read_bytes(), len(list(path.parent.glob("*.tmp")))) == (b"old", 1)
+    replace_file(path, b"new")
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_of_saves_at_the_same_moment_one_wins_and_the_others_are_told(path):
+    version, together = version_at(path), threading.Barrier(6)
+
+    def save(number):
+        together.wait()
+        try:
+            replace_file(path, bytes([number]) * 100_000, version)
+        except InputError as refusal:
+            assert "saved by someone else" in str(refusal)
+        else:
+            return number
+
+    with ThreadPoolExecutor(6) as pool:
+        (winner,) = filter(None, pool.map(save, range(1, 7)))
+    assert (path.read_bytes(), list(path.parent.iterdir())) == (bytes([winner]) * 100_000, [path])
+
+
+@pytest.mark.parametrize("name", [None, "out.xlsx"])
+def test_a_run_never_writes_over_what_was_saved_meanwhile(tmp_path, name):
+    book = copy_of("portfolio", tmp_path)
+    out = name and book.with_name(name)
+    with pytest.raises(InputError, match="saved by someone else"):
+        run_workbook(book, out, [("paths", "1000")], lambda share: (out or book).write_bytes(b"theirs"))
+    assert (out or book).read_bytes() == b"theirs"

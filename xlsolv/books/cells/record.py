@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import platform
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import numpy as np
 import scipy
@@ -80,9 +81,19 @@ def _digest(lines: Iterable[str]) -> str:
     return hashlib.sha256("\n".join(lines).encode("utf-8")).hexdigest()[:32]
 
 
-def _of_rows(rows: Sequence[Sequence[Cell]]) -> str:
+def fingerprint_of_rows(rows: Sequence[Sequence[Cell]]) -> str:
     lines = ("\t".join(map(spelt, row)).rstrip("\t") for row in rows)
     return _digest(filter(None, lines))
+
+
+def fingerprint_of_file(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    except OSError as problem:
+        raise InputError(
+            f"{path.name} can't be read ({problem.strerror}). Close it in other programs."
+        ) from None
 
 
 def assumptions(basis: Grid) -> Rows:
@@ -92,18 +103,10 @@ def assumptions(basis: Grid) -> Rows:
 
 def fingerprints_of(cells: InputCells) -> list[str]:
     """Of the basis, then of each table."""
-    prints = [_of_rows(sorted(assumptions(cells.basis), key=lambda row: str(row[0])))]
+    prints = [fingerprint_of_rows(sorted(assumptions(cells.basis), key=lambda row: str(row[0])))]
     for name, grid in cells.tables.items():
-        if name not in cells.files:
-            prints.append(_of_rows(grid.rows))
-            continue
-        try:
-            with cells.files[name].path.open("rb") as file:
-                prints.append(hashlib.file_digest(file, "sha256").hexdigest()[:32])
-        except OSError as problem:
-            raise InputError(
-                f"{cells.files[name].name} can't be read ({problem.strerror}). Close it in other programs."
-            ) from None
+        linked = cells.files.get(name)
+        prints.append(fingerprint_of_file(linked.path) if linked else fingerprint_of_rows(grid.rows))
     return prints
 
 

@@ -34,6 +34,8 @@ class Sheet:
     alarms: list[tuple[Area, str]] = field(default_factory=list)
     """Areas that turn red while a formula is true."""
     charts: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
+    footer: str = ""
+    """Its centre."""
     row: int = 0
     """The next free row."""
 
@@ -95,6 +97,9 @@ class Draft:
     def hide_rows(self, area: Area, hidden: bool) -> None:
         sheet, rows = self.pages[area.sheet], set(range(area.top, area.top + area.height))
         sheet.hidden = sheet.hidden | rows if hidden else sheet.hidden - rows
+
+    def set_footer(self, sheet: str, text: str) -> None:
+        self.pages[sheet].footer = text
 
     def progress(self, share: float, text: str) -> None:
         self.on_progress(share)

@@ -52,7 +52,7 @@ def _set_up(worksheet: Any, sheet: Sheet, format_of: Formats) -> None:
         worksheet.set_landscape()
     worksheet.set_margins(**_MARGINS)
     worksheet.fit_to_pages(1, 0)
-    worksheet.set_footer("&L&8&F: &A&R&8Page &P of &N", {"margin": 0.25})
+    worksheet.set_footer(f"&L&8&F: &A&C{sheet.footer}&R&8Page &P of &N", {"margin": 0.25})
     worksheet.set_h_pagebreaks(_page_breaks(sheet))
     for column, width in enumerate(sheet.widths):
         worksheet.set_column(column, column, width, sheet.column_style and format_of(sheet.column_style))

@@ -4,11 +4,12 @@ The ribbon's buttons and `xlsolv run` both come here.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlsolv.books.cells import record
 from xlsolv.books.cells.input_cells import check_cells, read_cells, take_in
 from xlsolv.books.cells.result_cells import as_cells, place
+from xlsolv.books.cells.seal import stamp
 from xlsolv.books.declaring.names import FROZEN
 from xlsolv.books.declaring.template import Inputs, Results, Template
 from xlsolv.core.errors import InputError
@@ -24,6 +25,8 @@ class Outcome:
     results: Results
     """With the warnings and sources, as the record holds them."""
     warnings: list[str]
+    seal: str = ""
+    """Once they have been written."""
 
     def cells(self) -> Mapping[str, Rows]:
         """The results as they stand in the sheets."""
@@ -58,4 +61,4 @@ def run(book: Book, template: Template) -> Outcome:
         placed.check_room(results[placed.block.name])
     for placed in places:
         placed.write(book, results[placed.block.name])
-    return outcome
+    return replace(outcome, seal=stamp(book, template))

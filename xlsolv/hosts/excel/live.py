@@ -113,6 +113,10 @@ class LiveBook:
         else:  # left until all is written, since noting each row's state for an undo would be slow
             self._hidings.append((area, hidden))
 
+    def set_footer(self, sheet: str, text: str) -> None:
+        with suppress(Exception):  # Excel refuses page settings where there is no printer
+            self._sheet(sheet).api.PageSetup.CenterFooter = text
+
     def progress(self, share: float, text: str) -> None:
         status = f"xlsolv: {text} {share:.0%}"
         if status != self._status:

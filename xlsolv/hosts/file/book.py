@@ -12,12 +12,13 @@ from xlsolv.books.cells.our_formulas import add_in
 from xlsolv.core import limits
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
-from xlsolv.hosts.file.saving import replace_file
+from xlsolv.hosts.file.saving import replace_file, version_at, version_of
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula
 from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS, named_area, overlap
 from xlsolv.spreadsheet.cells import Cell, Rows
 from xlsolv.spreadsheet.xlsx.charts import refresh_charts
+from xlsolv.spreadsheet.xlsx.footers import set_footer, with_footer
 from xlsolv.spreadsheet.xlsx.markup import escape, unescape
 from xlsolv.spreadsheet.xlsx.merging import append_sheets
 from xlsolv.spreadsheet.xlsx.package import Guard, Package
@@ -41,6 +42,7 @@ class FileBook:
         self._workbook = Workbook(package)
         self._values = Values(self._workbook)
         self._parsed: dict[str, Sheet] = {}
+        self._versions: dict[str, str] = {}
         self._list_sheets()
 
     @classmethod
@@ -57,7 +59,9 @@ class FileBook:
                 f"{path.name} can't be read ({problem.strerror}). Close it in other programs, "
                 "and check that you may read it."
             ) from None
-        return cls.from_bytes(data, path.name, path.absolute().parent)
+        book = cls.from_bytes(data, path.name, path.absolute().parent)
+        book._versions[os.path.realpath(path)] = version_of(data)
+        return book
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str = "The workbook", folder: Path | None = None) -> "FileBook":
@@ -68,13 +72,21 @@ class FileBook:
         self._flush()
         return self._package.to_bytes()
 
+    def will_save_as(self, path: Path) -> None:
+        """Note what is there now, before a long calculation."""
+        if os.path.realpath(path) not in self._versions:
+            self._versions[os.path.realpath(path)] = version_at(path)
+
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Refused if the file has changed since it was opened, or since `will_save_as`."""
         wanted, refused = (".xlsm", ".xlsx") if self._workbook.has_macro_type else (".xlsx", ".xlsm")
         if Path(path).suffix.lower() == refused:
             raise InputError(
                 f"Excel would not open this workbook as {Path(path).name}. End its name in {wanted}."
             )
-        replace_file(path, self.to_bytes())
+        data = self.to_bytes()
+        replace_file(path, data, self._versions.get(os.path.realpath(path)))
+        self._versions[os.path.realpath(path)] = version_of(data)
 
     def _flush(self) -> None:
         """Put the changed sheets back into the package."""
@@ -90,11 +102,15 @@ class FileBook:
         self._parts = {name: link.target for name, link in links.items() if link.kind == "worksheet"}
         self._titles = {name.lower(): name for name in self._parts}
 
-    @contextmanager
-    def _sheet(self, name: str) -> Iterator[Sheet]:
+    def _title(self, name: str) -> str:
         title = self._titles.get(name.lower())
         if title is None:
             raise InputError(f'{self.name} has no sheet "{name}". Restore it from an earlier copy.')
+        return title
+
+    @contextmanager
+    def _sheet(self, name: str) -> Iterator[Sheet]:
+        title = self._title(name)
         with self._package.reading(f'the sheet "{title}"'):
             if title not in self._parsed:
                 self._parsed[title] = Sheet(title, self._package.data(self._parts[title]), self._values)
@@ -171,6 +187,19 @@ class FileBook:
         _check_on_sheet(area)
         with self._sheet(area.sheet) as sheet:
             sheet.hide_rows(area, hidden)
+
+    def set_footer(self, sheet: str, text: str) -> None:
+        """The sheet's cells are not parsed for it, nor written anew."""
+        title = self._title(sheet)
+        with self._package.reading(f'the sheet "{title}"'):
+            part, parsed = self._parts[title], self._parsed.get(title)
+            data = None if parsed and parsed.changed else with_footer(self._package.data(part), text)
+            if data is not None:
+                self._package.put(part, data)
+            if parsed or data is None:
+                with self._sheet(title) as cells:
+                    set_footer(cells.part.root, text)
+                    cells.changed = data is None
 
     def formulas(self) -> list[CellFormula]:
         with self._package.reading("its formulas"):

@@ -1,6 +1,7 @@
-"""Writes a file whole or not at all."""
+"""Writes a file whole or not at all, and never over someone else's changes."""
 
 import errno
+import hashlib
 import os
 import secrets
 import shutil
@@ -9,27 +10,59 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlsolv.core.errors import InputError
+from xlsolv.hosts.file.locking import locked
+
+_TEMPORARY = ".xlsolv-{}.tmp"
 
 
-def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
-    """Put `data` at `path`, or at what it links to. After any failure the old file is as it was."""
+def version_of(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def version_at(path: Path) -> str:
+    """Of the file's bytes, since clocks and sizes can agree by chance. Empty if there are none to read."""
+    try:
+        return version_of(path.read_bytes()) if path.is_file() else ""
+    except OSError:
+        return ""
+
+
+def replace_file(path: str | os.PathLike[str], data: bytes, version: str | None = None) -> None:
+    """Put `data` at `path`, or at what it links to. After any failure the old file is as it was.
+
+    With a `version`, it is refused unless the file still is that one.
+    """
     given = Path(path)
     target = Path(os.path.realpath(given))
-    temporary = target.parent / f".xlsolv-{secrets.token_hex(6)}.tmp"
+    temporary = target.parent / _TEMPORARY.format(secrets.token_hex(6))
     try:
         _check_free(given, target)
-        with temporary.open("xb") as file:
-            if target.exists():
-                _copy_permissions(target, temporary)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(target)
+        with locked(target.parent):
+            _clear_leftovers(target.parent)
+            with temporary.open("xb") as file:
+                if target.exists():
+                    _copy_permissions(target, temporary)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if version is not None and version_at(target) != version:
+                raise InputError(
+                    f"{given.name} was saved by someone else, or by another run, while this one was working. "
+                    "Their version is kept, and nothing was written. Try again."
+                )
+            temporary.replace(target)
     except OSError as problem:
         raise InputError(f"{given.name} can't be saved: {_cause(problem, target)}") from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _clear_leftovers(folder: Path) -> None:
+    """A temporary file exists only under the lock, so any that its holder finds is a killed run's."""
+    for leftover in folder.glob(_TEMPORARY.format("*")):
+        with suppress(OSError):
+            leftover.unlink()
 
 
 def _check_free(given: Path, target: Path) -> None:

@@ -57,6 +57,7 @@ def _open(path: Path, out: Path | None) -> FileBook:
     book = FileBook.open(path)
     if out is not None:
         _require_ending(out, path.suffix)
+        book.will_save_as(out)
     return book
 
 
