@@ -24,6 +24,9 @@ class BookContract:
     def test_knows_its_folder(self, book, tmp_path):
         assert book.folder == tmp_path
 
+    def test_dates_count_from_1900_as_a_rule(self, book):
+        assert book.from_1904 is False
+
     @pytest.mark.parametrize("shape", [(1, 1), (1, 3), (3, 1), (2, 3)])
     def test_keeps_the_shape_of_an_area(self, book, shape):
         height, width = shape

@@ -16,6 +16,10 @@ class Book(Protocol):
     def folder(self) -> Path | None:
         """Where files beside the workbook are, if it has been saved to a disk."""
 
+    @property
+    def from_1904(self) -> bool:
+        """Whether dates count from 1904, as early Macs did."""
+
     def area(self, name: str) -> Area | None:
         """What a defined name refers to; None if it is missing or no longer a rectangle."""
 

@@ -27,7 +27,7 @@ from pyopenvba.interpreter._values import (
 
 ERROR_BASE = -2146828288
 PARAMETER_NOT_FOUND = -2147352572
-_APPLESCRIPT = ("value", "value2", "string_value", "entire_row", "hidden", "filter_mode", "full_name")
+_APPLESCRIPT = "value value2 string_value entire_row hidden filter_mode full_name date_1904"
 _PYWIN32 = """pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com
     win32com.client win32com.server win32com.server.dispatcher win32com.server.policy win32com.server.util"""
 
@@ -101,7 +101,7 @@ class Com:
     def __getattr__(self, name):
         if name == "activate_object":
             return self.Activate
-        if name in _APPLESCRIPT:
+        if name in _APPLESCRIPT.split():
             return AppleReference(self, name)
         if self._member(name).kind == "method" or name == "Range":
             return lambda *arguments, **named: self._call(name, *arguments, **named)

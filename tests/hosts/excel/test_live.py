@@ -127,3 +127,8 @@ def test_a_filtered_sheet_is_refused(workbook, book):
     workbook.sheets["Inputs"]["B3:B5"].api.AutoFilter(1, "50")
     with pytest.raises(InputError, match='"Inputs" is filtered'):
         book.write(TABLE.part(0, 0, 3, 1), [["age"], [41.0], [51.0]])
+
+
+def test_the_date_system_is_the_workbooks(workbook, book):
+    workbook.api.Date1904 = True
+    assert book.from_1904

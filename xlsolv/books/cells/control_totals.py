@@ -18,7 +18,7 @@ TOLERANCE = 1e-12
 """Relative. Programs add in different orders."""
 
 
-def _weighted(rows: Rows) -> tuple[float, float]:
+def _weighted(rows: Rows, from_1904: bool) -> tuple[float, float]:
     numbers, texts = [], 0
     for r, row in enumerate(rows):
         for c, cell in enumerate(row):
@@ -29,7 +29,7 @@ def _weighted(rows: Rows) -> tuple[float, float]:
                 words = " ".join(filter(None, text.split(" ")))  # as TRIM leaves it
                 texts += weight * (len(words) + 3 * ord(words[0]) + 7 * ord(words[-1]) - 10 * ord(" "))
             elif isinstance(cell, dt.date):
-                numbers.append(to_serial(cell) * weight)
+                numbers.append(to_serial(cell, from_1904) * weight)
     return float(sum(numbers)), float(texts)
 
 
@@ -37,37 +37,47 @@ def _filled(rows: Rows) -> float:
     return float(sum(len(row) - row.count(None) for row in rows))
 
 
-def table_totals(book: Book, name: str) -> list[Cell]:
+def table_totals(book: Book, name: str, from_1904: bool) -> list[Cell]:
     """Its cells, those on its sheet outside its name, its number and text totals, and its first cell."""
     named = find_area(book, name)
     on_sheet = book.read(book.extent(named.sheet))
     inside = [row[named.left : named.left + named.width] for row in on_sheet[named.top :][: named.height]]
     first, filled = book.read(named.part(0, 0))[0][0], _filled(inside)
-    return [filled, _filled(on_sheet) - filled, *_weighted(inside), first if isinstance(first, str) else ""]
+    heading = first if isinstance(first, str) else ""
+    return [filled, _filled(on_sheet) - filled, *_weighted(inside, from_1904), heading]
 
 
 def checksums(book: Book, cells: InputCells) -> Rows:
     """The count of the basis's values, then each table's totals."""
     values: Rows = [[value] for _, value in cells.basis.rows]
-    return [[_filled(values)], *(table_totals(book, name) for name in cells.tables)]
+    return [[_filled(values)], *(table_totals(book, name, book.from_1904) for name in cells.tables)]
 
 
 def basis_formula(name: str) -> str:
     return f"COUNTA(INDEX({name},0,2))"
 
 
-def table_formulas(name: str, named: Area) -> list[str]:
-    """What `table_totals` gives, column by column."""
+def table_formulas(name: str, named: Area, for_2010: bool = True) -> list[str]:
+    """What `table_totals` gives, column by column.
+
+    Excel 2010 lacks UNICODE and falls back on CODE, which agrees with it for the letters of Western Europe.
+    For other letters the banner there says STALE. A workbook of format 1 has no such fallback.
+    """
     sheet = named.reference.rpartition("!")[0]
     place = f"(ROW({name})-MIN(ROW({name})))*{_ROW_STEP}+(COLUMN({name})-MIN(COLUMN({name})))*{_COLUMN_STEP}"
     weight = f"({_CYCLE}+MOD({place},{_CYCLE}))"
     true = f"({name}=TRUE)*(1-ISNUMBER({name}))"  # LibreOffice counts TRUE as 1 already; Excel doesn't
     text = f"TRIM({name})"
-    ends = f'3*_xlfn.UNICODE({text}&" ")+7*_xlfn.UNICODE(RIGHT(" "&{text},1))-{10 * ord(" ")}'
+
+    def text_total(code: str) -> str:
+        ends = f'3*{code}({text}&" ")+7*{code}(RIGHT(" "&{text},1))-{10 * ord(" ")}'
+        return f"SUMPRODUCT(ISTEXT({name})*(LEN({text})+{ends})*{weight})"
+
+    texts = text_total("_xlfn.UNICODE")
     return [
         f"COUNTA({name})",
         f"COUNTA({sheet}!$1:$1048576)-COUNTA({name})",
         f"SUMPRODUCT({name},{weight})+SUMPRODUCT({true}*{weight})",
-        f"SUMPRODUCT(ISTEXT({name})*(LEN({text})+{ends})*{weight})",
+        f"IFERROR({texts},{text_total('CODE')})" if for_2010 else texts,
         f'IF(ISTEXT(INDEX({name},1,1)),INDEX({name},1,1),"")',
     ]

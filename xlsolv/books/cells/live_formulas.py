@@ -3,18 +3,19 @@
 The layout writes these, and `verify` expects them.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 
 from xlsolv.books.cells import control_totals as checksums
 from xlsolv.books.cells import record
-from xlsolv.books.cells.our_formulas import new_calculator
+from xlsolv.books.cells.our_formulas import canonical, new_calculator
 from xlsolv.books.cells.result_cells import figure_rows, place, titled_columns
 from xlsolv.books.declaring.names import BANNER, BASIS, find_area, range_guard
 from xlsolv.books.declaring.template import Field, Figures, LiveFigures, LiveTable, Page, Template
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book, CellFormula, StoredBook
 from xlsolv.spreadsheet.calculation import Calculator
-from xlsolv.spreadsheet.cells import is_blank
+from xlsolv.spreadsheet.cells import Cell, is_blank
 
 CURRENT = "Up to date: these results were computed from the inputs as they now stand."
 STALE = "STALE: inputs have changed since these results were computed. Record shows which. Run again."
@@ -69,20 +70,37 @@ def _cells(book: Book, block: Figures) -> list[list[Area]]:
     return [[placed.area.part(row, column) for column in placed.columns] for row in placed.rows]
 
 
-def _total_formulas(book: Book, template: Template) -> Iterator[CellFormula]:
+def _total_formulas(book: StoredBook, template: Template) -> Iterator[CellFormula]:
     (basis_then, *then), (basis_now, *now) = (
         _cells(book, record.totals(template)),
         _cells(book, totals_now(template)),
     )
     yield CellFormula(basis_now[0], checksums.basis_formula(BASIS))
     yield CellFormula(basis_now[-1], f"IF({basis_now[0].address()}={basis_then[0].address()},0,1)")
+    held = {formula.area: formula.text for formula in book.formulas()}
     for table, old, new in zip(template.tables, then, now, strict=True):
-        texts = checksums.table_formulas(table.name, find_area(book, table.name))
+        named = find_area(book, table.name)
+        texts = checksums.table_formulas(table.name, named, for_2010=False)
+        if new[3] not in held or canonical(held[new[3]]) != canonical(texts[3]):
+            texts = checksums.table_formulas(table.name, named)
         yield from map(CellFormula, new, texts)
         same = [f"{a.address()}={b.address()}" for a, b in zip(old, new[:-1], strict=True)]
         was, total = old[2].address(), new[2].address()
         same[2] = f"ABS({total}-{was})<={checksums.TOLERANCE:.0E}*ABS({was})"
         yield CellFormula(new[-1], f"IFERROR(IF(AND({','.join(same)}),0,1),1)")
+
+
+def _totals(book: StoredBook, name: str, then: Sequence[Area], now: Sequence[Area]) -> list[Cell]:
+    """A workbook of format 1 may have both recorded and stored its dates' total as counted from 1900."""
+    if book.from_1904:
+        totals = checksums.table_totals(book, name, from_1904=False)
+        kept, total = [book.read(cells[2])[0][0] for cells in (then, now)], totals[2]
+        assert isinstance(total, float)
+        if all(
+            isinstance(was, float) and math.isclose(was, total, rel_tol=checksums.TOLERANCE) for was in kept
+        ):
+            return totals
+    return checksums.table_totals(book, name, book.from_1904)
 
 
 def calculator_for(book: StoredBook, template: Template, changed: Sequence[Area] = ()) -> Calculator:
@@ -91,10 +109,11 @@ def calculator_for(book: StoredBook, template: Template, changed: Sequence[Area]
         new_calculator(book, changed),
         {formula.area: formula for formula in book.formulas()},
     )
-    for table, cells in zip(template.tables, _cells(book, totals_now(template))[1:], strict=True):
+    recorded, current = (_cells(book, block)[1:] for block in (record.totals(template), totals_now(template)))
+    for table, then, now in zip(template.tables, recorded, current, strict=True):
         named = find_area(book, table.name)
         if not any(area.sheet == named.sheet for area in formulas):  # else its stored values may be old
-            for cell, total in zip(cells, checksums.table_totals(book, table.name), strict=False):
+            for cell, total in zip(now, _totals(book, table.name, then, now), strict=False):
                 if cell in formulas and isinstance(total, float | str):
                     calculator.assume(formulas[cell], total)
     return calculator
@@ -109,7 +128,7 @@ def _assumption_formulas(area: Area) -> Iterator[CellFormula]:
         yield CellFormula(area.part(row, 3), f'IF({label}="","",IF({was}={now},0,1))')
 
 
-def status_formulas(book: Book, template: Template) -> Iterator[CellFormula]:
+def status_formulas(book: StoredBook, template: Template) -> Iterator[CellFormula]:
     """The banners and what they rest on. None needs the add-in."""
     assumptions = find_area(book, record.ASSUMPTIONS.name)
     yield from _total_formulas(book, template)
@@ -127,7 +146,7 @@ def status_formulas(book: Book, template: Template) -> Iterator[CellFormula]:
             yield CellFormula(find_area(book, range_guard(number)), text)
 
 
-def template_formulas(book: Book, template: Template) -> Iterator[CellFormula]:
+def template_formulas(book: StoredBook, template: Template) -> Iterator[CellFormula]:
     for block in template.blocks:
         if isinstance(block, LiveFigures | LiveTable):
             yield from block_formulas(book, block)

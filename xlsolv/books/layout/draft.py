@@ -65,6 +65,7 @@ class Draft:
     names: dict[str, Area] = field(default_factory=dict)
     cell_formulas: list[CellFormula] = field(default_factory=list)
     folder: Path | None = None
+    from_1904: bool = False
 
     def add_sheet(self, name: str, widths: Sequence[float], landscape: bool = True) -> Sheet:
         assert name not in self.pages, name

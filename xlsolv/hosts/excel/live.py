@@ -62,6 +62,10 @@ class LiveBook:
         return Path(location).parent if Path(location).is_absolute() else None
 
     @cached_property
+    def from_1904(self) -> bool:
+        return self._platform.from_1904(self._book)
+
+    @cached_property
     def _names(self) -> dict[str, Any]:
         """Looked up by name, Excel would prefer a name that is local to the active sheet."""
         return {name.name.casefold(): name for name in self._book.names}

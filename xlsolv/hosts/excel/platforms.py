@@ -24,6 +24,8 @@ class Platform(Protocol):
 
     def is_filtered(self, sheet: Any) -> bool: ...
 
+    def from_1904(self, book: Any) -> bool: ...
+
     def activate(self, sheet_or_book: Any) -> None:
         """xlwings' own `activate` fails unless this Excel's window is above any other Excel's."""
 
@@ -53,6 +55,9 @@ class Windows:
 
     def is_filtered(self, sheet: Any) -> bool:
         return bool(sheet.api.FilterMode)
+
+    def from_1904(self, book: Any) -> bool:
+        return bool(book.api.Date1904)
 
     def activate(self, sheet_or_book: Any) -> None:
         sheet_or_book.api.Activate()
@@ -86,6 +91,9 @@ class Mac:
 
     def is_filtered(self, sheet: Any) -> bool:
         return sheet.api.filter_mode.get() is True
+
+    def from_1904(self, book: Any) -> bool:
+        return book.api.date_1904.get() is True
 
     def activate(self, sheet_or_book: Any) -> None:
         sheet_or_book.api.activate_object()
