@@ -20,10 +20,10 @@ def commands() -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done, 1 a check found a difference, 2 bad input."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe can't encode θ
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):  # Windows gives a file or pipe a code page with no Ł or θ
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        commands()(arguments, prog_name="xlsolv")
+        commands()(arguments, prog_name="xlsolv", windows_expand_args=False)  # g[2].xlsx is no pattern
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

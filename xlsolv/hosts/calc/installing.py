@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from xlsolv.core.errors import InputError
+from xlsolv.hosts import SECONDS_TO_START
 from xlsolv.hosts.calc.build import IDENTIFIER, build_oxt, settings
 from xlsolv.hosts.calc.extension.xlsolv_client import Worker
 
@@ -90,7 +91,7 @@ def diagnose() -> list[tuple[bool, str, str]]:
     listed = _unopkg("list", IDENTIFIER)
     is_registered = listed.returncode == 0 and "is registered: no" not in listed.stdout
     wanted = settings()
-    worker = Worker(wanted.command)
+    worker = Worker(wanted.command, SECONDS_TO_START)
     answers = "value" in worker.ask("SOLV_PD", [10, "example"])
     worker.close()
     reinstall = 'Close LibreOffice, and run "xlsolv install".'

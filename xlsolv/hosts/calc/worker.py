@@ -39,9 +39,12 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
 
 def main() -> None:
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    # On Windows, a DLL that is loading asks about standard input, and waits while a thread is reading it.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def listen() -> None:
-        for line in sys.stdin.buffer:
+        for line in pipe:
             requests.put(line)
         os._exit(0)  # at once, though a long simulation may be under way
 

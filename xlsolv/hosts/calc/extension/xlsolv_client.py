@@ -11,16 +11,20 @@ import time
 from typing import Any
 
 _SECONDS_BETWEEN_STARTS = 10
+SECONDS_A_CALL = 600
+"""LibreOffice is frozen while it waits."""
 _LIBREOFFICE_VARIABLES = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "__PYVENV_LAUNCHER__")
 """They would load its libraries into our Python. The command itself ignores PYTHONPATH and PYTHONHOME."""
 UNREACHABLE = 'xlsolv can\'t reach its Python. Run "xlsolv doctor" in a terminal to learn how to mend this.'
+TOO_SLOW = 'xlsolv gave no answer in {:g} seconds. Use fewer paths or rows, or "xlsolv eval".'
 
 
 class Worker:
     """Started when first needed, and again if it has died."""
 
-    def __init__(self, command: list[str]) -> None:
+    def __init__(self, command: list[str], seconds: float = SECONDS_A_CALL) -> None:
         self._command = command
+        self._seconds = seconds
         self._lock = threading.Lock()
         self._failed_at = -float("inf")
         self._has_answered = False
@@ -38,9 +42,15 @@ class Worker:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         assert self.process.stdin is not None and self.process.stdout is not None
-        self.process.stdin.write(line)
-        self.process.stdin.flush()
-        reply = json.loads(self.process.stdout.readline())
+        limit = threading.Timer(self._seconds, self.process.kill)  # Windows can't wait on a pipe with a limit
+        limit.daemon = True
+        limit.start()
+        try:
+            self.process.stdin.write(line)
+            self.process.stdin.flush()
+            reply = json.loads(self.process.stdout.readline())
+        finally:
+            limit.cancel()
         self._has_answered = True
         return reply
 
@@ -57,10 +67,13 @@ class Worker:
         with self._lock:
             # After a failed start, the other cells of a recalculation fail at once.
             while time.monotonic() - self._failed_at > _SECONDS_BETWEEN_STARTS:
+                started = time.perf_counter()
                 try:
                     return self._exchange(line)
                 except (OSError, ValueError):
                     self.close()
                     if not self._has_answered:
                         self._failed_at = time.monotonic()
+                    if time.perf_counter() - started > 0.9 * self._seconds:  # a timer may fire a little early
+                        return {"error": TOO_SLOW.format(self._seconds)}
         return {"error": UNREACHABLE}
