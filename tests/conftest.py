@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import ROOT
 from xlsolv.cli import main
+from xlsolv.formulas import recent
 
 settings.register_profile(
     "seeded",
@@ -17,6 +18,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for pytest's workers, which fill the cores already
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+
+
+@pytest.fixture(autouse=True)
+def _no_recent_work():
+    """A test that patches a calculation must not be given another test's result."""
+    recent.forget()
 
 
 @pytest.fixture

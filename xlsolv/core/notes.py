@@ -48,3 +48,11 @@ def cite(text: str) -> None:
     notes = _collector.get()
     if notes is not None and text not in notes.sources:
         notes.sources.append(text)
+
+
+def repeat(notes: Notes) -> None:
+    """Make again the notes that were collected earlier."""
+    for text in notes.warnings:
+        warn(text)
+    for text in notes.sources:
+        cite(text)

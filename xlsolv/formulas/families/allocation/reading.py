@@ -11,8 +11,10 @@ from xlsolv.formulas.families.allocation.labels import (
     CORRELATIONS,
     INFLATION_LABELS,
     JUMP_LABELS,
+    SCHEME_LABELS,
 )
 from xlsolv.formulas.families.allocation.tables import scheme_of
+from xlsolv.formulas.recent import remembered
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.curves import read_curve
@@ -120,6 +122,7 @@ def balance_of(scheme: Scheme, basis: Basis) -> Balance:
     return Balance(scheme, read_market(basis), read_discount(basis), basis.number("margin"), pooled)
 
 
+@remembered(names(*SCHEME_LABELS))
 def read_scheme(source: Source, basis: Basis) -> Scheme:
     return scheme_of(read_table(source, COLUMNS, basis), basis)
 

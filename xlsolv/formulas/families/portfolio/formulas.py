@@ -21,6 +21,7 @@ from xlsolv.formulas.families.portfolio.labels import (
 from xlsolv.formulas.families.portfolio.reading import read_interest, read_portfolio, read_stream, read_tariff
 from xlsolv.formulas.families.portfolio.study import Portfolio, flow_rows, reserve_shares
 from xlsolv.formulas.families.portfolio.tables import policies_of
+from xlsolv.formulas.recent import remembered
 from xlsolv.formulas.registry import Compute, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
@@ -64,9 +65,38 @@ def _of_policies(
     )
 
 
-def _moments(source: Source, basis: Basis) -> Moments:
+_valuation = remembered(names(*VALUATION_LABELS))
+
+
+@_valuation
+def _mean(source: Source, basis: Basis) -> float:
     portfolio = read_portfolio(source, basis)
-    return moments(portfolio.policies, portfolio.basis)
+    return mean(portfolio.policies, portfolio.basis)
+
+
+@_valuation
+def _valued(source: Source, basis: Basis) -> tuple[Portfolio, Moments]:
+    portfolio = read_portfolio(source, basis)
+    return portfolio, moments(portfolio.policies, portfolio.basis)
+
+
+@_valuation
+def _shaped(source: Source, basis: Basis) -> tuple[Portfolio, Moments, ThreeMoments]:
+    portfolio, known = _valued(source, basis)
+    third = third_moment(portfolio.policies, portfolio.basis, known)
+    return portfolio, known, ThreeMoments(known.mean, known.deviation, third)
+
+
+@_valuation
+def _shared_out(source: Source, basis: Basis) -> tuple[Portfolio, Moments, Floats]:
+    portfolio = read_portfolio(source, basis, named=True)
+    known = moments(portfolio.policies, portfolio.basis)
+    return portfolio, known, row_covariances(portfolio.policies, portfolio.basis, known)
+
+
+@_valuation
+def _flows(source: Source, basis: Basis) -> Rows:
+    return flow_rows(read_portfolio(source, basis))
 
 
 def _interest(basis: Basis) -> Interest:
@@ -74,11 +104,6 @@ def _interest(basis: Basis) -> Interest:
     if basis.has("curve"):
         warn_of_unused_pairs(basis, ["interest"], 'the "curve" replaces it')
     return read_interest(basis)
-
-
-def three_moments(portfolio: Portfolio, known: Moments | None = None) -> ThreeMoments:
-    known = known or moments(portfolio.policies, portfolio.basis)
-    return ThreeMoments(known.mean, known.deviation, third_moment(portfolio.policies, portfolio.basis, known))
 
 
 @formula(
@@ -97,13 +122,12 @@ def norberg_premium(source: Source, basis: Basis) -> Rows:
 
 @_of_policies("NORBERG_MEAN", "Expected present value of the net liability of the policies in force.")
 def norberg_mean(source: Source, basis: Basis) -> float:
-    portfolio = read_portfolio(source, basis)
-    return mean(portfolio.policies, portfolio.basis)
+    return _mean(source, basis)
 
 
 @_of_policies("NORBERG_VAR", "Variance (not value at risk) of the net liability of the policies in force.")
 def norberg_var(source: Source, basis: Basis) -> float:
-    return _moments(source, basis).variance
+    return _valued(source, basis)[1].variance
 
 
 @_of_policies(
@@ -113,7 +137,7 @@ def norberg_var(source: Source, basis: Basis) -> float:
     pairs=_RANDOM_EXAMPLE,
 )
 def norberg_var_parts(source: Source, basis: Basis) -> Rows:
-    known = _moments(source, basis)
+    known = _valued(source, basis)[1]
     return [["lives", "interest"], [known.lives_variance, known.interest_variance]]
 
 
@@ -121,12 +145,12 @@ def norberg_var_parts(source: Source, basis: Basis) -> Rows:
     "NORBERG_RESERVE", "Required reserve: the mean plus a multiple of the standard deviation.", MULTIPLE
 )
 def norberg_reserve(source: Source, basis: Basis) -> float:
-    return _moments(source, basis).reserve(basis.number("multiple"))
+    return _valued(source, basis)[1].reserve(basis.number("multiple"))
 
 
 @_of_policies("NORBERG_SKEW", "Skewness of the net liability of the policies in force.")
 def norberg_skew(source: Source, basis: Basis) -> float:
-    return three_moments(read_portfolio(source, basis)).skewness
+    return _shaped(source, basis)[2].skewness
 
 
 @_of_policies(
@@ -135,7 +159,7 @@ def norberg_skew(source: Source, basis: Basis) -> float:
     CONFIDENCE,
 )
 def norberg_quantile(source: Source, basis: Basis) -> float:
-    return three_moments(read_portfolio(source, basis)).quantile(basis.number("confidence"))
+    return _shaped(source, basis)[2].quantile(basis.number("confidence"))
 
 
 def summary(portfolio: Portfolio, known: Moments, shape: ThreeMoments, basis: Basis) -> dict[str, float]:
@@ -168,9 +192,7 @@ def summary(portfolio: Portfolio, known: Moments, shape: ThreeMoments, basis: Ba
     table=True,
 )
 def norberg_summary(source: Source, basis: Basis) -> Rows:
-    portfolio = read_portfolio(source, basis)
-    known = moments(portfolio.policies, portfolio.basis)
-    shape = three_moments(portfolio, known)
+    portfolio, known, shape = _shaped(source, basis)
     figures: Rows = [[name, value] for name, value in summary(portfolio, known, shape, basis).items()]
     return [
         ["figure", "value"],
@@ -190,9 +212,7 @@ def norberg_summary(source: Source, basis: Basis) -> Rows:
     table=True,
 )
 def norberg_shares(source: Source, basis: Basis) -> Rows:
-    portfolio, by = read_portfolio(source, basis, named=True), basis.option("shares_by")
-    known = moments(portfolio.policies, portfolio.basis)
-    covariances = row_covariances(portfolio.policies, portfolio.basis, known)
+    (portfolio, known, covariances), by = _shared_out(source, basis), basis.option("shares_by")
     header: Rows = [[by, "count", "mean", "fluctuation_reserve", "share"]]
     return header + reserve_shares(portfolio, known, covariances, by, basis.number("multiple"))
 
@@ -202,7 +222,7 @@ def norberg_shares(source: Source, basis: Basis) -> Rows:
 )
 def norberg_flows(source: Source, basis: Basis) -> Rows:
     header: Rows = [["year", "premiums", "death_benefits", "survival_benefits", "costs", "net_outgo"]]
-    return header + flow_rows(read_portfolio(source, basis))
+    return header + _flows(source, basis)
 
 
 @formula(

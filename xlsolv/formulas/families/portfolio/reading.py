@@ -15,9 +15,11 @@ from xlsolv.formulas.families.portfolio.labels import (
     POLICY_COLUMNS,
     TARIFF,
     TARIFF_LABELS,
+    VALUATION_LABELS,
 )
 from xlsolv.formulas.families.portfolio.study import Portfolio
 from xlsolv.formulas.families.portfolio.tables import policies_of
+from xlsolv.formulas.recent import remembered
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.curves import read_curve
@@ -90,6 +92,7 @@ def read_realistic(basis: Basis) -> TechnicalBasis:
     return TechnicalBasis(read_mortality(basis), read_interest(basis), costs)
 
 
+@remembered(names(*VALUATION_LABELS))
 def read_portfolio(source: Source, basis: Basis, named: bool = False) -> Portfolio:
     """The break-up basis (section 1A) keeps only the policies that have begun and not yet expired."""
     table = read_table(source, POLICY_COLUMNS + NAME_COLUMNS * named, basis)
