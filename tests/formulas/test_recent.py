@@ -1,4 +1,5 @@
 import copy
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -67,11 +68,8 @@ def test_notes_are_made_every_time(fails):
 
     work, calls = counted(noisy)
     for _ in range(2):
-        with collect() as notes:
-            if fails:
-                pytest.raises(InputError, work, 1.0, BASIS)
-            else:
-                work(1.0, BASIS)
+        with collect() as notes, pytest.raises(InputError) if fails else nullcontext():
+            work(1.0, BASIS)
         assert (notes.warnings, notes.sources) == (["Mind."], ["A table."])
     assert len(calls) == 1 + fails
 
