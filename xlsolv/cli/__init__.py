@@ -1,5 +1,6 @@
 """The command line. Each module here adds its commands to `cli.app.app`."""
 
+import gc
 import importlib
 import io
 import pkgutil
@@ -19,6 +20,7 @@ def commands() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done, 1 a check found a difference, 2 bad input."""
+    gc.set_threshold(100_000)  # by default, Python would search a large table for cycles again and again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Windows gives a file or pipe a code page with no Ł or θ
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -88,6 +88,8 @@ def unescape(text: str) -> str:
 
 def escape(text: str) -> str:
     """Text with _xHHHH_ for each character that XML can't hold."""
+    if "_x" not in text and text.isprintable():
+        return text
     return _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 

@@ -14,6 +14,7 @@ from xlsolv.spreadsheet.xlsx.values import Values
 
 MAX_CELLS = 50_000_000
 """In one area that is read, or that one formula fills."""
+_LONG = 100  # rows
 
 
 class Sheet:
@@ -23,6 +24,9 @@ class Sheet:
         self.changed = False
         self.lost_formulas = False
         self._values = values
+        self._extent: Area | None = None
+        self._decoded: Rows | None = None
+        """The extent's cells. A run reads a large table several times."""
         self._arrays: dict[Position, Area] = {}
         self._shared: dict[str, tuple[Position, str]] = {}
         for position, formula in self.part.formulas.items():
@@ -36,8 +40,14 @@ class Sheet:
                 self._shared.setdefault(formula.attributes["si"], (position, formula.text))
 
     def extent(self) -> Area:
+        self._extent = self._extent or self._measure()
+        return self._extent
+
+    def _measure(self) -> Area:
         bottom = right = 0
-        for row, cells in self.part.rows.items():
+        for row, cells in reversed(self.part.rows.items()):
+            if not cells or (row <= bottom and max(cells) <= right):
+                continue
             filled = [column for column, stored in cells.items() if stored[2] is not None]
             if filled:
                 bottom, right = max(bottom, row), max(right, *filled)
@@ -48,6 +58,14 @@ class Sheet:
         return Area(self.name, 0, 0, bottom + 1, right + 1)
 
     def read(self, area: Area) -> Rows:
+        if area.top or area.left or area.height < _LONG or overlap(area, whole := self.extent()) != whole:
+            return self._decode(area)
+        self._decoded = self._decoded or self._decode(whole)
+        beside: list[Cell] = [None] * (area.width - whole.width)
+        below: Rows = [[None] * area.width for _ in range(area.height - whole.height)]
+        return [row + beside for row in self._decoded] + below
+
+    def _decode(self, area: Area) -> Rows:
         decode, columns = self._values.decode, range(area.left, area.left + area.width)
         rows: Rows = [
             [decode(cells[column]) if column in cells else None for column in columns]
@@ -116,6 +134,7 @@ class Sheet:
 
     def _remove_formula(self, area: Area) -> None:
         self.changed = self.lost_formulas = True
+        self._extent = self._decoded = None
         self._arrays.pop((area.top, area.left), None)
         for position in _positions(area):
             self._unshare(position)
@@ -155,11 +174,13 @@ class Sheet:
 
     def _put(self, area: Area, rows: Sequence[Sequence[Cell]], is_result: bool = False) -> None:
         self.changed = True
+        self._extent = self._decoded = None
         encode, extras, column_styles = self._values.encode, self.part.extras, self._column_styles
         for row, values in enumerate(rows, area.top):
             cells = self.part.rows.get(row, {})
-            attributes = self.part.row_attributes.get(row, {})
-            row_style = abs(int(attributes.get("s", 0))) if is_true(attributes.get("customFormat")) else None
+            attributes, row_style = self.part.row_attributes.get(row), None
+            if attributes and is_true(attributes.get("customFormat")):
+                row_style = abs(int(attributes.get("s", 0)))
             for column, value in enumerate(values, area.left):
                 inherited = column_styles[column] if row_style is None else row_style
                 style = cells[column][0] if column in cells else inherited

@@ -23,10 +23,10 @@ from xlsolv.spreadsheet.xlsx.markup import (
     serialise,
     string_of,
 )
+from xlsolv.spreadsheet.xlsx.plain_rows import attributes_of, take_plain_rows
 from xlsolv.spreadsheet.xlsx.values import Stored
 
 Position = tuple[int, int]
-_letters = cache(column_letters)
 
 
 @dataclass(slots=True)
@@ -45,12 +45,13 @@ class Extras:
 
 class SheetPart:
     def __init__(self, data: bytes) -> None:
-        self.rows: dict[int, dict[int, Stored]] = {}
+        refuse_doctype(data)
+        plain = take_plain_rows(data)
+        self.rows: dict[int, dict[int, Stored]] = plain.cells
         self.row_attributes: dict[int, dict[str, str]] = {}
         self.formulas: dict[Position, FormulaElement] = {}
         self.extras: dict[Position, Extras] = {}
-        refuse_doctype(data)
-        elements = etree.iterparse(io.BytesIO(data), tag="{*}row", **SAFE)
+        elements = etree.iterparse(io.BytesIO(plain.rest), tag="{*}row", **SAFE)
         row = -1
         for _, element in elements:
             parent = element.getparent()
@@ -62,6 +63,12 @@ class SheetPart:
         if self._data is None:
             raise ValueError("it has no sheetData")
         self._data.clear()
+        spelt = {text: attributes_of(text, self._data.nsmap) for text in set(plain.attributes.values())}
+        for attributes in spelt.values():
+            attributes.pop("spans", None)
+        self.row_attributes |= {
+            row: dict(spelt[text]) for row, text in plain.attributes.items() if spelt[text]
+        }
         self._prefix = f"{self._data.prefix}:" if self._data.prefix else ""
         self._prefixes = {uri: prefix for prefix, uri in self._data.nsmap.items() if prefix}
 
@@ -119,17 +126,35 @@ class SheetPart:
     def _rows_xml(self) -> Iterator[bytes]:
         x = self._prefix
         special = {row for row, _ in self.formulas} | {row for row, _ in self.extras}
+        row_end = f"</{x}row>"
+        plain = {
+            "n": (f"><{x}v>", f"</{x}v></{x}c>"),
+            "inlineStr": (f' t="inlineStr"><{x}is><{x}t xml:space="preserve">', f"</{x}t></{x}is></{x}c>"),
+            "s": (f' t="s"><{x}v>', f"</{x}v></{x}c>"),
+        }
+        starts = cache(lambda column: f'<{x}c r="{column_letters(column)}')
+        styles = cache(lambda style: f'" s="{style}"' if style else '"')
         for row in sorted(self.rows):
-            digits, is_plain = str(row + 1), row not in special
-            pieces = [f'<{x}row r="{digits}"{self._attributes_xml(self.row_attributes.get(row, {}))}>']
-            for column, (style, kind, text) in sorted(self.rows[row].items()):
-                start = f'<{x}c r="{_letters(column)}{digits}"' + (f' s="{style}"' if style else "")
-                if is_plain and kind == "n" and text and "&" not in text and "<" not in text:
-                    pieces.append(f"{start}><{x}v>{text}</{x}v></{x}c>")
+            digits, usual, cells = str(row + 1), {} if row in special else plain, self.rows[row]
+            attributes = self._attributes_xml(self.row_attributes[row]) if row in self.row_attributes else ""
+            xml = f'<{x}row r="{digits}"{attributes}>'
+            for column in sorted(cells):
+                style, kind, text = cells[column]
+                if (
+                    text
+                    and kind in usual
+                    and "&" not in text
+                    and "<" not in text
+                    and ">" not in text
+                    and "\r" not in text
+                ):
+                    before, after = usual[kind]
+                    xml += f"{starts(column)}{digits}{styles(style)}{before}{text}{after}"
                 else:
-                    pieces.append(start + self._cell_xml((row, column), kind, text))
-            pieces.append(f"</{x}row>")
-            yield "".join(pieces).encode()
+                    xml += (
+                        f"{starts(column)}{digits}{styles(style)}{self._cell_xml((row, column), kind, text)}"
+                    )
+            yield (xml + row_end).encode()
 
     def _cell_xml(self, position: Position, kind: str, text: str | None) -> str:
         """All that follows a cell's address and style."""

@@ -62,7 +62,13 @@ class Values:
         if type(value) is float and math.isfinite(value):
             if style in self.styles.dates and not is_result:
                 style = self.styles.variant(style, None)
-            return style, "n", repr(value).removesuffix(".0")
+            return (
+                style,
+                "n",
+                str(int(value))
+                if 0 < value < 1e15 and value.is_integer()
+                else repr(value).removesuffix(".0"),
+            )
         if value is None:
             return (style, "n", "0") if is_result else (style, "n", None)
         if isinstance(value, str):
