@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from xlsolv.spreadsheet.addresses import column_letters
-from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS
+from xlsolv.spreadsheet.calculation.tokens import SHEET_ROWS
 from xlsolv.spreadsheet.xlsx.values import Stored
 
 _DECLARATION = re.compile(rb"<\?xml version=.1\.0. encoding=.UTF-8.[^>]*>", re.IGNORECASE)
@@ -34,7 +34,7 @@ class PlainRows(NamedTuple):
 
 @cache
 def _columns() -> dict[str, int]:
-    return {column_letters(column): column for column in range(SHEET_COLUMNS)}
+    return {column_letters(column): column for column in range(26 * 27)}  # A to ZZ
 
 
 def attributes_of(written: str, namespaces: dict[str | None, str]) -> dict[str, str]:

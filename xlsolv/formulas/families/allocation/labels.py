@@ -9,6 +9,7 @@ from xlsolv.formulas.registry import Data, Family
 from xlsolv.inputs import columns, labels
 from xlsolv.inputs.columns import headers
 from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.identity import IDENTITY_LABELS
 from xlsolv.inputs.labels import SIMULATION_LABELS, VASICEK_LABELS, Label
 from xlsolv.inputs.mortality import mortality_labels
 from xlsolv.inputs.regimes import REGIME_LABELS
@@ -139,6 +140,7 @@ ALLOCATION = Family(
         *SIMULATION_LABELS,
         *SERIES_LABELS,
         READINGS,
+        *IDENTITY_LABELS,
     ),
     {
         "discount_rate": 0.025,

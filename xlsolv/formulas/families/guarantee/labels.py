@@ -3,6 +3,7 @@
 from xlsolv.formulas.registry import Family
 from xlsolv.inputs import labels
 from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.identity import IDENTITY_LABELS
 from xlsolv.inputs.labels import SIMULATION_LABELS, VASICEK_LABELS, Label
 from xlsolv.inputs.regimes import REGIME_LABELS
 
@@ -74,6 +75,7 @@ _LABELS = (
     *REGIME_LABELS,
     CASH_RATE,
     *SIMULATION_LABELS,
+    *IDENTITY_LABELS,
 )
 GUARANTEE = Family(
     "Long-term guarantee",

@@ -17,6 +17,7 @@ from xlsolv.inputs.columns import (
     headers,
 )
 from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.identity import IDENTITY_LABELS
 from xlsolv.inputs.labels import (
     SIMULATION_LABELS,
     Label,
@@ -97,7 +98,15 @@ PORTFOLIO = Family(
     tuple(
         {
             label.name: label
-            for label in (*VALUATION_LABELS, MULTIPLE, CONFIDENCE, SHARES_BY, OTHER_TIME, *SIMULATION_LABELS)
+            for label in (
+                *VALUATION_LABELS,
+                MULTIPLE,
+                CONFIDENCE,
+                SHARES_BY,
+                OTHER_TIME,
+                *SIMULATION_LABELS,
+                *IDENTITY_LABELS,
+            )
         }.values()
     ),
     {

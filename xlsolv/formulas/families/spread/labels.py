@@ -8,6 +8,7 @@ from xlsolv.formulas.registry import Data, Family
 from xlsolv.inputs import labels
 from xlsolv.inputs.columns import headers
 from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.identity import IDENTITY_LABELS
 from xlsolv.inputs.labels import SIMULATION_LABELS, VASICEK_LABELS, Label
 from xlsolv.inputs.tables import TABLE_LABELS, Column
 
@@ -90,6 +91,7 @@ SPREAD = Family(
         VARIANCE_PART,
         *SIMULATION_LABELS,
         *TABLE_LABELS,
+        *IDENTITY_LABELS,
     ),
     {
         "default_prob": 0.002,
