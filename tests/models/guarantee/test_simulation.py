@@ -9,7 +9,7 @@ from xlsolv.core.streams import Simulation
 from xlsolv.formulas.families.guarantee.labels import GUARANTEE
 from xlsolv.formulas.families.guarantee.reading import read_guarantee
 from xlsolv.models.guarantee import Safety, default_probability, model, solvency_capital, variance_parts
-from xlsolv.models.guarantee.simulation import Outcomes, Paths, covariance_of, simulate_fund
+from xlsolv.models.guarantee.simulation import Covariances, Outcomes, Paths, covariance_of, simulate_fund
 
 YEARS = 12
 HORIZON = np.array([float(YEARS)])
@@ -96,3 +96,12 @@ def test_standard_errors_are_the_spread_over_seeds(tail, in_cash):
 def test_too_many_paths_are_refused():
     with pytest.raises(InputError, match="at most 2,000,000"):
         simulate_fund(np.arange(1, 11), guarantee_with(), Simulation(10_000_000))
+
+
+def test_covariances_gathered_by_chunk_are_those_of_the_whole_sample():
+    first, other = 50 + np.random.default_rng(1).lognormal(size=(2, 3, 5000))
+    second, gathered = first + other, Covariances()
+    for start in range(0, 5000, 700):
+        gathered.add(first[:, start : start + 700], second[:, start : start + 700])
+    for row in range(3):
+        assert gathered.at(row) == pytest.approx(covariance_of(first[row], second[row]), rel=1e-12)

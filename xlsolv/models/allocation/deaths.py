@@ -6,6 +6,7 @@ and reserves are drawn together from a normal distribution with the exact mean a
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.lifetimes import BITS, Lifetimes
 from xlsolv.core.notes import warn
 from xlsolv.models.allocation.scenarios import accumulate, check_work
-from xlsolv.models.allocation.scheme import Scheme, leading_factor, status_covariance
+from xlsolv.models.allocation.scheme import Scheme, Statuses, leading_factor, status_covariance
 from xlsolv.models.allocation.statutory import Reserving
 
 MOST_LIVES = 5000
@@ -80,12 +81,27 @@ def _batches(scheme: Scheme, count: Floats) -> Iterator[Ints]:
         start = end
 
 
+def _first_year(scheme: Scheme, statuses: Statuses, factors: Floats) -> Floats:
+    """For each cohort, the variance and third cumulant of what a member of size 1 costs after a year."""
+    end = scheme.frequency
+    own, *others = statuses.amounts[..., 1 : end + 1].sum(axis=2) + factors[:, :, 0, 0]
+    x, *rest = statuses.survival[..., end]
+    (spouse, both), y = others or (0 * own, 0 * own), rest[0] if rest else 0 * x
+    chances = np.array([x * y, x * (1 - y), (1 - x) * y, (1 - x) * (1 - y)])
+    costs = np.array([own + spouse + both, own, spouse, 0 * own])
+    costs -= (chances * costs).sum(axis=0)
+    weighted = chances * costs * costs
+    return np.array([weighted.sum(axis=0), (weighted * costs).sum(axis=0)])
+
+
 @dataclass(frozen=True, eq=False)
 class _Pool:
     """Payments, then reserves, as a mean and loadings on independent normals."""
 
     mean: Floats
     loadings: Floats
+    first_year: Floats
+    """The variance and third cumulant of their cost after a year. The normal draws lack the second."""
 
     @classmethod
     def of(cls, scheme: Scheme, reserving: Reserving, count: Floats) -> "_Pool":
@@ -97,14 +113,16 @@ class _Pool:
             float(dates.size) ** 3 / 2, "Pooling lives over so many dates, with such volatile inflation,"
         )
         mean, covariance = np.zeros(dates.size), np.zeros((dates.size, dates.size))
-        for statuses, sizes, squares in scheme.blocks(count, _POOL_COHORTS):
+        first_year = np.zeros(2)
+        for statuses, (sizes, squares, cubes) in scheme.blocks(count, _POOL_COHORTS):
             factors = reserving.factors(statuses)
             amounts = np.concatenate([statuses.amounts, factors.reshape(*factors.shape[:2], -1)], axis=2)
             mean += sizes @ (amounts * statuses.survival.take(dates, axis=2)).sum(axis=0)
             covariance += status_covariance(statuses.survival, amounts, dates, squares)
+            first_year += np.vecdot(_first_year(scheme, statuses, factors), [squares, cubes])
         if not np.isfinite(covariance).all():
             raise InputError("The reserves are too large to compute with. Check that rates are decimals.")
-        return cls(mean, leading_factor(covariance, _MOST_COMPONENTS))
+        return cls(mean, leading_factor(covariance, _MOST_COMPONENTS), first_year)
 
 
 def _statuses(scheme: Scheme, count: Floats) -> int:
@@ -136,8 +154,14 @@ class Deaths:
         self._never_negative = not scheme.has_contributions
         self._batches = [_Batch(scheme, reserving, rows) for rows in _batches(scheme, single)]
         self._pool = None
+        self.lost_skewness = 0.0
+        """What pooling leaves out of the skewness of the first year's cost, where it is greatest."""
         if (count > single).any():
             self._pool = _Pool.of(scheme, reserving, count - single)
+            variance, third = self._pool.first_year.tolist()
+            for each, (_, squares, _) in scheme.blocks(single):
+                variance += float(_first_year(scheme, each, reserving.factors(each))[0] @ squares)
+            self.lost_skewness = third / variance / sqrt(variance) if variance > 0 else 0.0
             warn(
                 f"Deaths are simulated one by one for the {LARGEST} largest pensions. The other lives are "
                 "pooled, as a normal distribution with their exact mean and covariance."

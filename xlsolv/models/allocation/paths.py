@@ -48,6 +48,10 @@ class Balance:
     def _known_lives(self) -> dict[int, tuple[Reserving, Deaths]]:
         return {}
 
+    def lost_skewness(self, paths: int) -> float:
+        """See `Deaths`."""
+        return self._lives(paths)[1].lost_skewness
+
     def _lives(self, paths: int) -> tuple[Reserving, Deaths]:
         """Kept, since a run simulates several times and pooling a large scheme is slow."""
         if paths not in self._known_lives:

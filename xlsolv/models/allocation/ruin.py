@@ -6,10 +6,12 @@ strategy 1/V is convex in the share. Unless some payment P is negative so is the
 keep a path solvent are an interval, whose ends bisection finds.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from math import sqrt
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from xlsolv.core.arrays import Floats, Ints, Real, floats
 from xlsolv.core.estimates import Estimate, proportion
@@ -23,6 +25,7 @@ FINE_GRID = np.arange(10_001) / 10_000
 _GOLDEN = (sqrt(5) - 1) / 2
 _ROUNDING = 1e-12
 _FEW_RUINS = 30
+_TAIL = 0.1  # above this probability, skewness hardly moves it
 
 
 def _first_ruined(paths: Paths, assets: float, shares: Floats, start: Ints) -> Ints:
@@ -88,6 +91,8 @@ class RuinCurve:
     shares: Floats
     ruins: Ints
     paths: int
+    lost_skewness: float = 0.0
+    """Of the lives that were pooled: see `Deaths`."""
 
     def at(self, share: float) -> Estimate:
         """For one of the curve's shares."""
@@ -99,6 +104,33 @@ class RuinCurve:
         p, k = self.at(share).value, NORMAL_975**2 / self.paths
         half = sqrt(k * p * (1 - p) + k * k / 4)
         return max((p + k / 2 - half) / (1 + k), 0.0) * (p > 0), min((p + k / 2 + half) / (1 + k), 1.0)
+
+    def unpooled(self, share: float) -> float:
+        """A bound on how far the probability could move if no life were pooled.
+
+        It supposes the worst: that ruin comes from the first year's deaths alone, which are the most skew.
+        The normal power approximation then gives the tail, at twice that skewness to cover its own error.
+        """
+        p, skewness = self.at(share).value, 2 * self.lost_skewness
+        if not 0 < p < 1:
+            return p
+        shifted = skewness / 6 - float(ndtri(p))
+        discriminant = 1 + 2 * skewness * shifted / 3
+        return (
+            float(ndtr(-2 * shifted / (1 + sqrt(discriminant)))) if discriminant >= 0 else float(skewness > 0)
+        )
+
+    def warn_of_pooling(self, shares: Iterable[float]) -> None:
+        """Of the bias at the rarest ruin among those shares, where it is greatest."""
+        ruined = [share for share in shares if 0 < self.at(share).value < _TAIL]
+        if self.lost_skewness and ruined:
+            share = min(ruined, key=self.at)
+            warn(
+                "Pooling ignores the skewness of deaths. Life by life, the probability of ruin of "
+                f"{100 * self.at(share).value:.3g}% at a share of {share:.2%} could be as "
+                f"{'low' if self.lost_skewness < 0 else 'high'} as {100 * self.unpooled(share):.3g}%. Set "
+                '"deaths" to life-by-life to remove this bias.'
+            )
 
     def safest(self) -> float:
         return float(self.shares[self.ruins.argmin()])
@@ -130,7 +162,8 @@ def ruin_curve(balance: Balance, shares: Floats, simulation: Simulation) -> Ruin
     shares, assets = np.unique(shares), balance.assets * (1 + _ROUNDING)
     trials = shares.size if balance.scheme.has_contributions else shares.size.bit_length()
     chunks = on_paths(lambda paths: count_ruins(paths, assets, shares), balance, simulation, trials)
-    return RuinCurve(shares, sum(chunks, np.zeros(shares.size, dtype=np.int64)), simulation.paths)
+    ruins = sum(chunks, np.zeros(shares.size, dtype=np.int64))
+    return RuinCurve(shares, ruins, simulation.paths, balance.lost_skewness(simulation.paths))
 
 
 def ruin_search(balance: Balance, limits: Real, simulation: Simulation, also: Real = 0.0) -> RuinCurve:
@@ -150,4 +183,4 @@ def ruin_search(balance: Balance, limits: Real, simulation: Simulation, also: Re
         return curve
     fine = ruin_curve(balance, between, simulation)
     shares, firsts = np.unique(np.append(curve.shares, fine.shares), return_index=True)
-    return RuinCurve(shares, np.append(curve.ruins, fine.ruins)[firsts], simulation.paths)
+    return replace(curve, shares=shares, ruins=np.append(curve.ruins, fine.ruins)[firsts])

@@ -152,19 +152,19 @@ class Scheme:
         y, passed_on = self._survival(spouse), reversion[:, None] * paid
         return Statuses(np.stack([x, y, x * y]), np.stack([own, passed_on, -passed_on]))
 
-    def blocks(self, count: Floats, most: int = _BLOCK_CELLS) -> Iterator[tuple[Statuses, Floats, Floats]]:
-        """Up to `most` cohorts at a time, and their sums of sizes and squared sizes, at `count` a row."""
-        sizes, squares = (floats(np.bincount(self.cohort_of, count * self.size**power)) for power in (1, 2))
-        present, step = np.flatnonzero(sizes), min(_BLOCK_CELLS // self.dates.size, most)
+    def blocks(self, count: Floats, most: int = _BLOCK_CELLS) -> Iterator[tuple[Statuses, Floats]]:
+        """Up to `most` cohorts at a time, and their sums of sizes to the powers 1 to 3, at `count` a row."""
+        sums = floats([np.bincount(self.cohort_of, count * self.size**power) for power in (1, 2, 3)])
+        present, step = np.flatnonzero(sums[0]), min(_BLOCK_CELLS // self.dates.size, most)
         for start in range(0, present.size, step):
             which = present[start : start + step]
-            yield self.statuses(which), sizes[which], squares[which]
+            yield self.statuses(which), sums.take(which, axis=1)
 
     @cached_property
     def flows(self) -> Floats:
         """F(t): the expected payment on each date, net of contributions."""
         parts = (
-            sizes @ (each.survival * each.amounts).sum(axis=0) for each, sizes, _ in self.blocks(self.count)
+            sums[0] @ (each.survival * each.amounts).sum(axis=0) for each, sums in self.blocks(self.count)
         )
         return sum(parts, np.zeros(self.dates.size))
 
@@ -172,7 +172,7 @@ class Scheme:
     def covariance(self) -> Floats:
         """Of the payments on any two dates. Lives are independent."""
         dates = np.arange(self.dates.size)
-        parts = (status_covariance(*each, dates, squares) for each, _, squares in self.blocks(self.count))
+        parts = (status_covariance(*each, dates, sums[1]) for each, sums in self.blocks(self.count))
         return sum(parts, np.zeros((dates.size, dates.size)))
 
 

@@ -12,6 +12,7 @@ from xlsolv.models.guarantee.model import (
     interest_with_excess,
     log_funding,
 )
+from xlsolv.models.guarantee.position import Position
 from xlsolv.models.guarantee.safety import Safety
 
 
@@ -30,7 +31,7 @@ def log_critical_funding(horizon: Floats, basis: Guarantee, score: Floats, tail:
     return mean + (log_tail_mean(deviation, score) if tail else deviation * score)
 
 
-def in_cash_units(horizon: Floats, basis: Guarantee) -> cash.Position:
+def in_cash_units(horizon: Floats, basis: Guarantee) -> Position:
     """The logs of what is owed and what is held, L S / Z and Y / Z, with Z the savings account."""
     fund, cohort = basis.fund, basis.cohort
     returns = basis.tariff.guaranteed_rate * horizon - fund.short_rate.integral_mean(horizon)
@@ -40,7 +41,7 @@ def in_cash_units(horizon: Floats, basis: Guarantee) -> cash.Position:
         + cohort.intensity.integral_variance(horizon)
         + 2 * deaths_with_interest(horizon, fund, cohort)
     )
-    return cash.Position(
+    return Position(
         *np.broadcast_arrays(
             returns + deaths,
             np.sqrt(np.maximum(owed_variance, 0.0)),

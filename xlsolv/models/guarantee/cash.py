@@ -17,6 +17,8 @@ from xlsolv.core.crossing import crossing
 from xlsolv.core.errors import InputError
 from xlsolv.core.quadrature import unit_rule
 from xlsolv.models.guarantee.model import standardised
+from xlsolv.models.guarantee.position import Position
+from xlsolv.models.guarantee.smooth_cash import smooth_capital
 
 MOST_CELLS = 10_000
 _BATCH = 512
@@ -30,28 +32,6 @@ _LARGEST_LOG = 709.0
 
 def _log_size(amount: Floats) -> Floats:
     return np.log(np.maximum(np.abs(amount), np.finfo(float).tiny))
-
-
-class Position(NamedTuple):
-    """Flat arrays of one length."""
-
-    owed_mean: Floats
-    owed_deviation: Floats
-    held_mean: Floats
-    held_deviation: Floats
-    covariance: Floats
-
-    def part(self, which: Ints) -> "Position":
-        return Position(*(field[which] for field in self))
-
-    def owing(self, log_factor: Floats) -> "Position":
-        """With what is owed multiplied by a factor."""
-        return self._replace(owed_mean=self.owed_mean + log_factor)
-
-    @property
-    def funding_deviation(self) -> Floats:
-        """Of held - owed."""
-        return np.sqrt(np.maximum(self.owed_deviation**2 + self.held_deviation**2 - 2 * self.covariance, 0.0))
 
 
 class _Margin(NamedTuple):
@@ -155,6 +135,14 @@ def _rarer_side(score: Floats) -> Floats:
 
 def quantile_capital(position: Position, score: Floats) -> Floats:
     """The capital that leaves a chance Φ(`score`) of default: a quantile of e^owed - e^held."""
+    capital = smooth_capital(position, score)
+    if (left := np.flatnonzero(~np.isfinite(capital))).size:
+        capital[left] = bracketed_capital(position.part(left), score[left])
+    return capital
+
+
+def bracketed_capital(position: Position, score: Floats) -> Floats:
+    """`quantile_capital` for any position, however little it leaves to chance."""
     reach, side = _reach(score), _rarer_side(score)
 
     def bound(z: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """The underlying processes, simulated step by step, as a check on the closed forms."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from xlsolv.core.arrays import Floats, Ints
+from xlsolv.core.arrays import Floats, Ints, Real, floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.estimates import Estimate, mean_of, proportion, quantile_of
 from xlsolv.core.ou import OrnsteinUhlenbeck
@@ -59,13 +60,36 @@ class Paths(NamedTuple):
     def at(self, row: int) -> "Paths":
         return Paths(*(field[row] for field in self))
 
-    def outcomes(self, year: int, basis: Guarantee) -> Outcomes:
-        credit = self.deaths - log_liability(np.array(float(year)), basis.tariff)
+    def outcomes(self, year: Real, basis: Guarantee) -> Outcomes:
+        credit = self.deaths - log_liability(floats(year), basis.tariff)
         return Outcomes(np.exp(self.log_fund + credit), np.exp(self.log_account + credit))
 
 
 def covariance_of(first: Floats, second: Floats) -> Estimate:
     return mean_of((first - first.mean()) * (second - second.mean()))
+
+
+class Covariances:
+    """`covariance_of` each row of two samples that come a chunk of paths at a time."""
+
+    def __init__(self) -> None:
+        self._centres: list[Floats] = []
+        self._sums: Floats = np.zeros((1, 3, 3))
+        """By row, of the products of the two samples' powers 0 to 2, about their first chunk's means."""
+
+    def add(self, first: Floats, second: Floats) -> None:
+        self._centres = self._centres or [part.mean(axis=1, keepdims=True) for part in (first, second)]
+        a, b = first - self._centres[0], second - self._centres[1]
+        powers = [np.stack([np.ones_like(x), x, x * x], axis=1) for x in (a, b)]
+        self._sums = self._sums + powers[0] @ powers[1].mT
+
+    def at(self, row: int) -> Estimate:
+        paths = self._sums[row, 0, 0]
+        means = self._sums[row] / paths
+        a, b = means[1, 0], means[0, 1]
+        value = float(means[1, 1] - a * b)
+        square = np.array([a * a, -2 * a, 1]) @ means @ np.array([b * b, -2 * b, 1])
+        return Estimate(value, sqrt(max(square - value**2, 0.0) / max(paths - 1, 1)))
 
 
 def check_size(simulation: Simulation, horizons: int, steps: int) -> None:
@@ -114,7 +138,7 @@ def _yearly_integrals(process: OrnsteinUhlenbeck, moves: Floats, weighted: Float
     return levels[:-1] * process.loading(1.0) + process.vol * weighted
 
 
-def simulate_fund(years: Ints, basis: Guarantee, simulation: Simulation) -> Paths:
+def fund_chunks(years: Ints, basis: Guarantee, simulation: Simulation) -> Iterator[Paths]:
     """Exact yearly steps of the short rate, bonds, equity and mortality, kept at the rising `years`."""
     fund, last = basis.fund, int(years[-1])
     check_size(simulation, years.size, last)
@@ -124,16 +148,21 @@ def simulate_fund(years: Ints, basis: Guarantee, simulation: Simulation) -> Path
     variance = bonds**2 + equity**2 + 2 * bonds * equity * fund.corr_equity_bond
     growth = bonds * fund.bond_risk_price + equity * fund.equity_risk_price - variance / 2
 
-    def chunk(generator: np.random.Generator, paths: int) -> Floats:
+    def chunk(generator: np.random.Generator, paths: int) -> Paths:
         shocks = np.einsum("ij,jyp->iyp", factor, generator.standard_normal((5, last, paths)))
         interest = _yearly_integrals(fund.short_rate.noise, shocks[0], shocks[1])
         deaths = _yearly_integrals(basis.cohort.intensity, shocks[2], shocks[3])
         excess = growth - bonds * shocks[0] + equity * shocks[4]
         excess, interest, deaths = (np.cumsum(each, axis=0)[years - 1] for each in (excess, interest, deaths))
         account = expected_interest + interest
-        return np.array([account + excess, account, deaths])
+        return Paths(account + excess, account, deaths)
 
-    return Paths(*np.concatenate(list(simulation.chunks(chunk, _CHUNK_PATHS)), axis=2))
+    return simulation.chunks(chunk, _CHUNK_PATHS)
+
+
+def simulate_fund(years: Ints, basis: Guarantee, simulation: Simulation) -> Paths:
+    """All the `fund_chunks` at once."""
+    return Paths(*np.concatenate(list(fund_chunks(years, basis, simulation)), axis=2))
 
 
 def simulate_regimes(years: Ints, regimes: Regimes, simulation: Simulation) -> Floats:
@@ -144,4 +173,8 @@ def simulate_regimes(years: Ints, regimes: Regimes, simulation: Simulation) -> F
     def chunk(generator: np.random.Generator, paths: int) -> Floats:
         return np.cumsum(list(regimes.simulate(generator, paths, steps)), axis=0)
 
-    return np.concatenate(list(simulation.chunks(chunk, 32_768, stream=1)), axis=1)
+    log_assets, done = np.empty((years.size, simulation.paths)), 0
+    for part in simulation.chunks(chunk, 32_768, stream=1):
+        log_assets[:, done : done + part.shape[1]] = part
+        done += part.shape[1]
+    return log_assets

@@ -194,6 +194,7 @@ def alloc_ruin(source: Source, basis: Basis) -> Floats:
             "Where no path was ruined, the probability is probably below "
             f"{curve.band(curve.safest())[1]:.1e}."
         )
+    curve.warn_of_pooling(curve.shares.tolist())
     distinct = _values([curve.at(share) for share in curve.shares.tolist()])
     return distinct[np.searchsorted(curve.shares, shares)]
 
@@ -213,6 +214,7 @@ def alloc_max_share(source: Source, basis: Basis) -> Floats:
         if (share := curve.largest_share(limit)) is None:
             raise InputError(no_share_within(curve, limit))
         shares.append(share)
+    curve.warn_of_pooling(share.value for share in shares)
     return _values(shares)[places]
 
 
