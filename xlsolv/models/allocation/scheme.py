@@ -182,16 +182,17 @@ def status_covariance(survival: Floats, amounts: Floats, dates: Ints, squares: F
     For s ≤ t, Cov(a holds at s, b holds at t) = S_b(t) (S_c(s) - S_a(s)), where c is the lives of a
     that are not in b. That is a factor for s times a factor for t, so cohorts add up in a matrix product.
     """
-    held = survival[..., dates]
+    held = survival.take(dates, axis=2)
+    later = amounts * held
     earlier = amounts * (1 - held)
     if len(held) > 1:
-        x, y, both = held
-        earlier = np.stack(
-            [earlier[0] + amounts[2] * (y - both), earlier[1] + amounts[2] * (x - both), earlier.sum(axis=0)]
-        )
-    ordered = (earlier * squares[:, None]).reshape(-1, dates.size).T @ (amounts * held).reshape(
-        -1, dates.size
-    )
+        earlier[2] += earlier[0] + earlier[1]
+        for own, other in zip(earlier, held[1::-1], strict=False):
+            other -= held[2]
+            other *= amounts[2]
+            own += other
+    earlier *= squares[:, None]
+    ordered = earlier.reshape(-1, dates.size).T @ later.reshape(-1, dates.size)
     return np.where(dates[:, None] <= dates, ordered, ordered.T)
 
 
