@@ -74,7 +74,7 @@ def _speed(ours: float, found: np.ndarray) -> Iterator[Finding]:
         ours,
         at_least=10,
     )
-    yield ratio("The same, if the plain code draws once for all shares", drawing + sharing, ours)
+    yield ratio("The same, if the plain code draws once for all shares", drawing + sharing, ours, at_least=15)
     errors = np.sqrt(2 * np.maximum(found * (1 - found), 1 / PATHS) / PATHS)
     yield Finding(
         "Largest gap between the two curves",
@@ -112,11 +112,19 @@ def run() -> Iterator[Finding]:
     tight = example_balance(5000, margin=0.004, discount_rate=0.044)
     with collect():
         single, pooled = (
-            ruin_curve(replace(tight, pooled=p), SHARES[:1], Simulation()).at(0) for p in (False, True)
+            ruin_curve(replace(tight, pooled=p), SHARES[:1], Simulation()) for p in (False, True)
         )
+    bound, single, pooled = pooled.unpooled(0), single.at(0), pooled.at(0)
     detail = f"{pooled.value:.3%} / {single.value:.3%}"
     yield Finding(
         "Pooling 5,000 lives, all in cash on a thin margin: ruin", pooled.value / single.value, detail=detail
+    )
+    detail = f"{bound:.3%} / {single.value:.3%}"
+    yield Finding(
+        "The bound that its warning gives, over ruin life by life",
+        bound / single.value,
+        at_most=1,
+        detail=detail,
     )
     gap = np.abs(curve(replace(larger, pooled=True)) - found["larger"]).max()
     yield Finding(

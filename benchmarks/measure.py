@@ -1,11 +1,14 @@
 """What every benchmark uses. A benchmark is a module here with `run() -> Iterator[Finding]`."""
 
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+
+from xlsolv.formulas import recent
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,10 @@ class Finding:
 def seconds(
     work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
 ) -> float:
-    """The best of a few timings."""
+    """The best of a few timings, each with no recent work kept."""
     timings = []
     for _ in range(repeats):
+        recent.forget()
         start = clock()
         work()
         timings.append(clock() - start)
@@ -42,9 +46,16 @@ def processor_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return seconds(work, repeats, time.process_time)
 
 
-def in_turn(*works: Callable[[], object], repeats: int) -> list[float]:
+def with_children() -> float:
+    """A clock of processor time that counts finished subprocesses too."""
+    return sum(os.times()[:4])
+
+
+def in_turn(
+    *works: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """The best timing of each. They take turns, so that a machine's slow spell falls on them alike."""
-    rounds = [[seconds(work, 1) for work in works] for _ in range(repeats)]
+    rounds = [[seconds(work, 1, clock) for work in works] for _ in range(repeats)]
     return [min(timings) for timings in zip(*rounds, strict=True)]
 
 

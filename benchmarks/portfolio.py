@@ -78,7 +78,7 @@ def run() -> Iterator[Finding]:
     baseline = processor_seconds(lambda: by_actuarialmath(few)) * len(many) / len(few)
     fixed = processor_seconds(lambda: [moments(many, FIXED).mean for _ in range(10)]) / 10
     random = processor_seconds(lambda: [moments(many, RANDOM).mean for _ in range(3)], 2) / 3
-    yield ratio("actuarialmath's A_x over ours, for 100,000 policies", baseline, fixed, at_least=50)
+    yield ratio("actuarialmath's A_x over ours, for 100,000 policies", baseline, fixed, at_least=300)
     yield ratio("Random interest over fixed", random, fixed, at_most=10)
     for name, basis, tenth in (("fixed", FIXED, fixed), ("random", RANDOM, random)):
         whole = processor_seconds(lambda basis=basis: moments(million, basis), 3 if basis is FIXED else 2)

@@ -76,7 +76,9 @@ def run() -> Iterator[Finding]:
     )
     nested, error, noise = against_other_methods()
     all_nested = nested * PATHS * YEARS
-    yield ratio("Nested simulation over ORSA_PLAN, 100,000 paths and 5 years", all_nested, one, at_least=1500)
+    yield ratio(
+        "Nested simulation over ORSA_PLAN, 100,000 paths and 5 years", all_nested, one, at_least=10_000
+    )
     yield Finding("Worst error of the SCR on those paths", error, "of today's SCR", at_most=1e-6)
     yield Finding("Root mean square error of nested simulation", noise, "of today's SCR", at_most=0.03)
     yield ratio("ORSA_PLAN, 1,000,000 paths over 100,000", million, one, at_most=12)

@@ -64,7 +64,12 @@ def run() -> Iterator[Finding]:
             usual, numbers = seconds(whole_run), numbers_drawn(whole_run)
             yield Finding(f"`{name}`: a whole run of {paths:,} paths", usual, "s")
             least = processor_seconds(partial(floor, book, numbers))
-            yield ratio(f"`{name}`: its processor time, over the floor", processor_seconds(whole_run), least)
+            yield ratio(
+                f"`{name}`: its processor time, over the floor",
+                processor_seconds(whole_run),
+                least,
+                at_most=4,
+            )
             more_paths = partial(run_workbook, book, large, [("paths", str(10 * paths))])
             yield ratio(f"`{name}`: ten times the paths", seconds(more_paths, 1), usual)
             if name in ("portfolio", "allocation"):

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class Calculator:
         self._results: dict[CellFormula, Value | Unsupported] = {}
         self._dependences: dict[tuple[Area, ...], Dependence] = {}
         self._range = lru_cache(_CACHED_RANGES)(self._read_range)
-        self._constants = lru_cache(_CACHED_RANGES)(book.read)
+        self._constants = lru_cache(_CACHED_RANGES)(lambda area: _with_error(book.read(area)))
 
     def rows(self, formula: CellFormula) -> Rows:
         """The formula's fresh value, fitted to its area."""
@@ -132,7 +133,7 @@ class Calculator:
     def array(self, area: Area) -> Array:
         return self._read_range(area) if area.height == area.width == 1 else self._range(area)
 
-    def cells(self, area: Area) -> Rows:
+    def cells(self, area: Area) -> tuple[Rows, CellError | None]:
         check_size(area.height, area.width)
         if not self.scope.formulas_in(area):
             return self._constants(area)
@@ -141,7 +142,7 @@ class Calculator:
             for column, (value, old) in enumerate(zip(fresh, stored, strict=True)):
                 if isinstance(old, dt.date) and isinstance(value, float):
                     fresh[column] = from_serial(value, self.scope.from_1904)
-        return rows
+        return _with_error(rows)
 
     def _read_range(self, area: Area) -> Array:
         check_size(area.height, area.width)
@@ -171,6 +172,12 @@ class Calculator:
         if used:
             cells[_slices(used, area)] = self._stored(used)
         return cells
+
+
+def _with_error(rows: Rows) -> tuple[Rows, CellError | None]:
+    if CellError not in set(map(type, chain.from_iterable(rows))):
+        return rows, None
+    return rows, next(cell for row in rows for cell in row if isinstance(cell, CellError))
 
 
 def _slices(part: Area, whole: Area) -> tuple[slice, slice]:

@@ -14,7 +14,7 @@ from xlsolv.spreadsheet.calculation.scope import Scope
 from xlsolv.spreadsheet.calculation.syntax import Node
 from xlsolv.spreadsheet.calculation.tokens import overlap
 from xlsolv.spreadsheet.calculation.values import Array, Scalar, Value
-from xlsolv.spreadsheet.cells import Rows
+from xlsolv.spreadsheet.cells import CellError, Rows
 
 Operand = Value | Area | tuple[Area, ...]
 """A value, a reference that hasn't been read yet, or a union of references."""
@@ -35,8 +35,8 @@ class Source(Protocol):
 
     def array(self, area: Area) -> Array: ...
 
-    def cells(self, area: Area) -> Rows:
-        """`array`, but dates stay dates."""
+    def cells(self, area: Area) -> tuple[Rows, CellError | None]:
+        """`array`, but dates stay dates; and the first error among them."""
 
     def spilled(self, formula: CellFormula) -> Value:
         """Its result at its own size."""

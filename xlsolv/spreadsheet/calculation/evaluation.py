@@ -1,7 +1,6 @@
 """The value of a formula's tree."""
 
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -113,7 +112,7 @@ def _argument(context: Context, node: Node) -> Any:
     extent = context.source.scope.extent(operand.sheet)
     height = extent.height if operand.height == SHEET_ROWS else operand.height
     width = extent.width if operand.width == SHEET_COLUMNS else operand.width
-    rows = context.source.cells(operand.part(0, 0, height, width))
-    if CellError in set(map(type, chain.from_iterable(rows))):
-        raise Failure(next(cell for row in rows for cell in row if isinstance(cell, CellError)))
+    rows, error = context.source.cells(operand.part(0, 0, height, width))
+    if error is not None:
+        raise Failure(error)
     return Range(operand, rows)
