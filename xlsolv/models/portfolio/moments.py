@@ -9,6 +9,7 @@ E S is the part of the variance that pooling removes, and Var M the part that it
 arranged so that (E V)² is never subtracted.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import sqrt
 
@@ -93,6 +94,21 @@ def moments(policies: Policies, basis: TechnicalBasis, progress: Progress = sile
         pooled.amounts += amounts
     from_interest = pooled.variance() if is_random else 0.0
     return Moments(float(means.sum()), float(variances.sum()), from_interest, means, variances, pooled)
+
+
+def retained_moments(
+    gross: Policies, basis: TechnicalBasis, retentions: Iterable[float]
+) -> Iterator[Moments]:
+    """For each retention. With known interest, a share of a row has that share of its mean, and its square
+    of the variance, so one valuation serves them all.
+    """
+    if basis.interest.is_random:
+        yield from (moments(gross.retained(retention), basis) for retention in retentions)
+        return
+    whole = moments(gross, basis)
+    for kept in map(gross.share_kept, retentions):
+        means, variances = kept * whole.row_means, kept**2 * whole.row_lives_variances
+        yield Moments(float(means.sum()), float(variances.sum()), 0.0, means, variances, whole.pooled)
 
 
 def row_covariances(

@@ -76,10 +76,13 @@ class Policies:
     def death_benefit(self) -> Floats:
         return self.sum_insured * self.covers_death
 
-    def retained(self, retention: float) -> "Policies":
+    def share_kept(self, retention: float) -> Floats:
         """What a surplus treaty leaves: of a death cover above `retention`, that share of every payment."""
-        kept = np.ones(len(self))
-        np.divide(retention, self.sum_insured, out=kept, where=self.death_benefit > retention)
+        above = self.death_benefit > retention
+        return np.divide(retention, self.sum_insured, out=np.ones(len(self)), where=above)
+
+    def retained(self, retention: float) -> "Policies":
+        kept = self.share_kept(retention)
         return replace(self, sum_insured=kept * self.sum_insured, premium=kept * self.premium)
 
 
