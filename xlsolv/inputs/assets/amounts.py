@@ -20,7 +20,9 @@ from xlsolv.spreadsheet.cells import shown
 
 _NEAR_PAR = (0.25, 4.0)
 """Where the usual value of a bond lies, over its nominal."""
-_NAMED_CURRENCY = re.compile(r"EUR|USD|GBP|CHF|CAD|NOK|SEK|DKK|[€£]|(?<=[(\[])[A-Z]{3}(?=[)\]])", re.IGNORECASE)
+_NAMED_CURRENCY = re.compile(
+    r"EUR|USD|GBP|CHF|CAD|NOK|SEK|DKK|[€£]|(?<=[(\[])[A-Z]{3}(?=[)\]])", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,9 @@ def _first(listing: Listing, names: tuple[str, ...], where: Bools) -> tuple[Floa
     return values, origin
 
 
-def _in_per_cent(listing: Listing, priced: Bools, price: Floats, units: Floats, nominal: Floats) -> bool | None:
+def _in_per_cent(
+    listing: Listing, priced: Bools, price: Floats, units: Floats, nominal: Floats
+) -> bool | None:
     """Whether bonds' prices are in per cent of the nominal; None while that is in question."""
     if not priced.any():
         return False
@@ -89,7 +93,9 @@ def _whole_nominals(listing: Listing, debt: Bools, value: Floats, units: Floats,
         per_unit = "unit" == listing.answer(
             labels.NOMINAL_PER,
             open_,
-            lambda i: f"the nominal of {nominal[i]:.10g} may be the row's, or each of its {units[i]:.10g} units'.",
+            lambda i: (
+                f"the nominal of {nominal[i]:.10g} may be the row's, or each of its {units[i]:.10g} units'."
+            ),
         )
     elif per_unit:
         listing.said.append(f"{shown(listing.heading('nominal'))} is each unit's, as the values show.")
@@ -100,7 +106,9 @@ def _from_prices(listing: Listing, debt: Bools, value: Floats, origin: Words) ->
     """Fills in the values that are missing, and returns the nominals."""
     open_ = origin == ""
     nominal = np.where(debt, listing.numbers("nominal", debt), np.nan)
-    nominal = np.where(nominal == 0, np.nan, nominal * np.nan_to_num(listing.numbers("parity", debt), nan=1.0))
+    nominal = np.where(
+        nominal == 0, np.nan, nominal * np.nan_to_num(listing.numbers("parity", debt), nan=1.0)
+    )
     units = listing.numbers("units", (open_ | debt) & (listing.form == "plain"))
     price, column = _first(listing, PRICES, open_)
     priced = column != ""
@@ -118,7 +126,9 @@ def _from_prices(listing: Listing, debt: Bools, value: Floats, origin: Words) ->
     origin[priced] = column[priced]
     listing.refuse(
         priced & np.isnan(value) & ~np.isnan(price),
-        lambda index: f'{listing.place(index)} has a price, but no "units" or "nominal". Enter how much is held.',
+        lambda index: (
+            f'{listing.place(index)} has a price, but no "units" or "nominal". Enter how much is held.'
+        ),
     )
     return nominal
 
@@ -148,7 +158,10 @@ def _rates(listing: Listing, needed: Bools, currency: Words, home: str) -> Float
         title = shown(listing.heading("exchange_rate"))
         answers |= {"multiply": f"multiply the amounts by {title}", "divide": "divide them by it"}
     text = listing.answer(
-        labels.EXCHANGE_RATES, needed, lambda i: f"an amount is in {currency[i]}, and must be in {home}.", answers
+        labels.EXCHANGE_RATES,
+        needed,
+        lambda i: f"an amount is in {currency[i]}, and must be in {home}.",
+        answers,
     )
     if text is None:
         return np.ones(listing.size)
@@ -172,7 +185,9 @@ def _still_foreign(listing: Listing, foreign: Bools, debt: Bools) -> str | None:
     if labels.FOREIGN_AMOUNTS.name in listing.basis.entries:
         open_ = foreign
     elif is_simbel(listing.header):
-        listing.warn(has_rates, 'the amounts were taken as converted, as in SimBEL, so "fx_rate" was not applied.')
+        listing.warn(
+            has_rates, 'the amounts were taken as converted, as in SimBEL, so "fx_rate" was not applied.'
+        )
         return None
     elif listing.has("local_value"):
         return "nominal"

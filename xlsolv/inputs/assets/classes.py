@@ -158,7 +158,9 @@ def _ask_for_types(listing: Listing, classes: Classes) -> None:
     hint = f'Or say what it means: set "column_map" to type={listing.heading("type")}(WORD=bond, ...).'
     listing.refuse(
         strange,
-        lambda i: f"{listing.quote(i, 'type')}, which is no known class. {suggestion(cells[i], OWN_TYPES)} {hint}",
+        lambda i: (
+            f"{listing.quote(i, 'type')}, which is no known class. {suggestion(cells[i], OWN_TYPES)} {hint}"
+        ),
     )
     open_ &= ~strange & ((classes.cic != "") | ~listing.filled("cic"))
 
@@ -202,8 +204,10 @@ def _governments(listing: Listing, classes: Classes, currency: Words, today: flo
     answer = listing.answer(
         labels.SOVEREIGNS,
         unnamed,
-        lambda _: "a government's bond names no country, and is free of charge only if a member state issued "
-        'it in its own currency. A column "country" would settle each row.',
+        lambda _: (
+            "a government's bond names no country, and is free of charge only if a member state issued "
+            'it in its own currency. A column "country" would settle each row.'
+        ),
         {
             "own-currency": "each is in its issuer's own currency, so those in euros are member states'",
             "foreign-currency": "none is, so they are charged as corporate bonds",
@@ -282,8 +286,10 @@ def _derivatives(listing: Listing, classes: Classes) -> None:
     answer = listing.answer(
         labels.DERIVATIVES,
         chosen,
-        lambda _: "a derivative can't be revalued in the scenarios. Either delete the row and enter its "
-        "value and its charge as amounts, or accept that only its counterparty's default is charged.",
+        lambda _: (
+            "a derivative can't be revalued in the scenarios. Either delete the row and enter its "
+            "value and its charge as amounts, or accept that only its counterparty's default is charged."
+        ),
     )
     classes.row[chosen] = "R0190"
     classes.become(chosen, "cash" if answer else "", "counted at its value as a claim on its counterparty")
@@ -306,7 +312,9 @@ def classify(listing: Listing, currency: Words, today: float | None, home: str) 
     _reliefs(listing, classes, ~overruled)
     _derivatives(listing, classes)
     remedy = "Enter a row of S.02.01's assets that is no subtotal, such as R0150, or empty the cell."
-    rows = listing.read("balance_row", lambda t: t.upper() if _ASSET_ROW.fullmatch(t.upper()) else None, remedy)
+    rows = listing.read(
+        "balance_row", lambda t: t.upper() if _ASSET_ROW.fullmatch(t.upper()) else None, remedy
+    )
     given = np.asarray(rows, dtype=bool)
     classes.row[given] = rows[given]
     abroad = each(listing.texts("country"), lambda t: countries.country_of(t) or "FR")

@@ -165,7 +165,10 @@ _FURTHER = (
         "valuation_weight poids pondération gewicht gewichtung",
     ),
     _number(
-        "exchange_rate", "Rate of exchange", "fx_rate fx taux_de_change cours_de_change wechselkurs devisenkurs", 0
+        "exchange_rate",
+        "Rate of exchange",
+        "fx_rate fx taux_de_change cours_de_change wechselkurs devisenkurs",
+        0,
     ),
     _column(
         Label("maturity_date", "Date of maturity", "date", optional=True),

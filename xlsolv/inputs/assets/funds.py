@@ -21,7 +21,9 @@ def fund_keys(identifiers: Words) -> Words:
 
 def known_as(identifiers: Words, names: Words, funds: set[str]) -> Words:
     """The fund that each row is, by its id or else its name; empty for a row that is none of them."""
-    by_id, by_name = (each(fund_keys(texts), lambda k: k if k in funds else "") for texts in (identifiers, names))
+    by_id, by_name = (
+        each(fund_keys(texts), lambda k: k if k in funds else "") for texts in (identifiers, names)
+    )
     return np.where(by_id == "", by_name, by_id)
 
 
@@ -54,7 +56,9 @@ def look_through(rows: Positions) -> tuple[Positions, Positions]:
         counts = list(map(len, parts))
         if sum(counts) > MAX_ROWS:
             raise InputError(f"Looking through the funds gives over {MAX_ROWS:,} rows. Group their holdings.")
-        share = np.where(funds[index] == "", 1.0, rows.value[index] / [totals.get(fund, 1.0) for fund in held])
+        share = np.where(
+            funds[index] == "", 1.0, rows.value[index] / [totals.get(fund, 1.0) for fund in held]
+        )
         index, top, scale = np.concatenate(parts), np.repeat(top, counts), np.repeat(scale * share, counts)
     else:
         row = int(index[np.argmax(funds[index] != "")])

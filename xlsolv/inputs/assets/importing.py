@@ -73,11 +73,19 @@ def plain_records(rows: Positions, source: str) -> list[Record]:
 def _held(sheet: Grid) -> list[Record]:
     """The rows that the sheet has, with any columns of the user's own."""
     if len(sheet.rows) < 2 or key(sheet.only_cell()) == NO_TABLE:
-        if sheet.only_cell() is not None and key(sheet.only_cell()) != NO_TABLE and "." in str(sheet.only_cell()):
-            warn(f"{sheet.name} named the file {shown(sheet.only_cell())}, which is replaced. Import it too if it counts.")
+        if (
+            sheet.only_cell() is not None
+            and key(sheet.only_cell()) != NO_TABLE
+            and "." in str(sheet.only_cell())
+        ):
+            warn(
+                f"{sheet.name} named the file {shown(sheet.only_cell())}, which is replaced. Import it too if it counts."
+            )
         return []
     header = Header.at(GridSheet(sheet), 0, HEADED, {})
-    ours = {found[0].index: name for name, found in header.matches.items() if key(found[0].header) == key(name)}
+    ours = {
+        found[0].index: name for name, found in header.matches.items() if key(found[0].header) == key(name)
+    }
     titles = [ours.get(i) or header.texts.get(i) or f"column {i + 1}" for i in range(sheet.shape[1])]
     is_plain = len(ours) == len(header.matches) and {"type", "market_value"} <= set(titles)
     if not is_plain or len(set(titles)) < len(titles):
@@ -119,7 +127,9 @@ def _of_a_fund(listing: Listing, home: str, others: Sequence[Record]) -> Positio
         )
     kept = np.array([fund in held for fund in inside])
     listing.warn(~kept, "left out, since the asset list doesn't hold this fund.")
-    listing.said.append(f"The rows share out the value of {', '.join(dict.fromkeys(portfolios[kept]))} in the list.")
+    listing.said.append(
+        f"The rows share out the value of {', '.join(dict.fromkeys(portfolios[kept]))} in the list."
+    )
     return as_held_through(listing, home, fund).take(np.flatnonzero(kept))
 
 
@@ -130,7 +140,11 @@ def _keep_edits(old: Sequence[Record], new: Sequence[Record]) -> int:
         asset = as_text(record.get("id", record.get("name")))
         return asset, as_text(record.get("in_fund")), as_text(record.get("reason")).partition(": ")[0]
 
-    edited = {identity(r): r["type"] for r in old if "type" in r and all(identity(r)[::2]) and r["type"] != identity(r)[2]}
+    edited = {
+        identity(r): r["type"]
+        for r in old
+        if "type" in r and all(identity(r)[::2]) and r["type"] != identity(r)[2]
+    }
     changed = [record for record in new if identity(record) in edited]
     for record in changed:
         record["type"] = edited[identity(record)]
@@ -142,7 +156,9 @@ def _warn_of_doubles(others: Sequence[Record], new: Sequence[Record]) -> None:
 
     def identifiers(records: Sequence[Record]) -> Mapping[str, Cell]:
         direct = (record for record in records if "in_fund" not in record)
-        return {bare_id(as_text(r.get("id"))): r.get("source") for r in direct if len(as_text(r.get("id"))) > 7}
+        return {
+            bare_id(as_text(r.get("id"))): r.get("source") for r in direct if len(as_text(r.get("id"))) > 7
+        }
 
     known = identifiers(others)
     if both := [name for name in identifiers(new) if name in known]:
@@ -158,7 +174,9 @@ def _understood(listing: Listing, rows: Positions) -> list[str]:
              + ", ".join(f"{name} {total:,.0f}" for name, total in totals.items()) + "."]  # fmt: skip
     if listing.form == "plain":
         found = listing.parts[0].layout.found
-        renamed = [f'"{name}" is {shown(hit.header)}' for name, hit in found.items() if key(hit.header) != key(name)]
+        renamed = [
+            f'"{name}" is {shown(hit.header)}' for name, hit in found.items() if key(hit.header) != key(name)
+        ]
         lines += [f"{', '.join(renamed)}."] * bool(renamed)
         unread = ", ".join(map(shown, unread_headers(listing)))
         lines += [f"Not read: {unread}."] * bool(unread)

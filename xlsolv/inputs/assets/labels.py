@@ -24,7 +24,10 @@ DERIVATIVES = choice("derivatives", "Lets derivatives in, as claims on their cou
 RATING_SCALE = choice("rating_scale", "Scale of ratings that are numbers", "cqs", "1-7", "notches")
 COUPON_UNIT = choice("coupon_unit", "Whether a coupon of 1.5% is written 1.5 or 0.015", "percent", "decimal")
 MISSING_COUPON = rate(
-    "missing_coupon", "Coupon of the bonds whose file has neither coupon nor duration", optional=True, high=0.3
+    "missing_coupon",
+    "Coupon of the bonds whose file has neither coupon nor duration",
+    optional=True,
+    high=0.3,
 )
 MISSING_MATURITY = years(
     "missing_maturity",

@@ -52,7 +52,9 @@ class Block:
         value = self.header.matches.get("market_value", ())
         is_market_value = any(key(found.header) not in _VAGUE for found in value)
         is_marked = is_market_value or self.has(*_OF_ASSETS_ALONE) or (bool(value) and self.has("type"))
-        return self.form != "plain" or (self.has_values and is_marked) or (self.is_details and self.has("cic"))
+        return (
+            self.form != "plain" or (self.has_values and is_marked) or (self.is_details and self.has("cic"))
+        )
 
     def layout(self, basis: Basis, choices: Mapping[str, Choice]) -> Layout:
         found = {name: _only(self.header, name) for name in self.header.matches}
@@ -98,7 +100,9 @@ def _coded(sheet: Sheet, row: int, form: Form) -> dict[int, str]:
     """The codes in a row, if it is a header of that form."""
     pattern, known = _CODES[form]
     cells = enumerate(sheet.row(row))
-    codes = {i: m[1] for i, c in cells if isinstance(c, str) and (m := pattern.match(c[:200].strip().lower()))}
+    codes = {
+        i: m[1] for i, c in cells if isinstance(c, str) and (m := pattern.match(c[:200].strip().lower()))
+    }
     names = {known.get(code) for code in codes.values()}
     is_header = {"cic", "id"} & names and {"cic", "weight", *VALUES} & names and len(names - {None}) > 1
     return codes if is_header else {}

@@ -108,17 +108,23 @@ class Listing:
 
     def texts(self, name: str) -> Words:
         if name not in self._texts:
-            contents, codes = self.cells(name).distinct() if self.has(name) else ([""], np.zeros(self.size, int))
+            contents, codes = (
+                self.cells(name).distinct() if self.has(name) else ([""], np.zeros(self.size, int))
+            )
             self._texts[name] = np.array(list(map(text_of, contents)), dtype=object)[codes]
             if COLUMNS[name].label.kind == "text" and name not in ("name", "sector", "reason"):
-                errors = [isinstance(c, CellError) or as_text(c).startswith(("#N/A", "#REF")) for c in contents]
+                errors = [
+                    isinstance(c, CellError) or as_text(c).startswith(("#N/A", "#REF")) for c in contents
+                ]
                 self.refuse_cells(np.array(errors)[codes], name, "Correct it, or empty the cell.")
         return self._texts[name]
 
     def filled(self, name: str) -> Bools:
         return np.asarray(self.texts(name) != "", dtype=bool)
 
-    def read(self, name: str, meaning: Callable[[str], Any], remedy: str, where: Bools | bool = True) -> Words:
+    def read(
+        self, name: str, meaning: Callable[[str], Any], remedy: str, where: Bools | bool = True
+    ) -> Words:
         """Each cell's meaning. None is a fault in the rows `where`."""
         if not self.has(name):
             return np.full(self.size, meaning(""), dtype=object)
@@ -139,7 +145,9 @@ class Listing:
         if not self.has(name):
             return np.full(self.size, np.nan)
         context, label = self._parts[name].context, COLUMNS[name].label
-        return self._settled(name, context.settle_numbers(self._numbers[name], label, self.divisor(name)), where)
+        return self._settled(
+            name, context.settle_numbers(self._numbers[name], label, self.divisor(name)), where
+        )
 
     def readings(self, name: str) -> Readings:
         return self._numbers[name]
@@ -176,7 +184,9 @@ class Listing:
             self.said.append(f'"{label.name}" = {given} settled {self.rows_named(open_)}.')
             return given
         doubt = Doubt(
-            f"{self.rows_named(open_)}: {finding(int(np.argmax(open_)))}", label.name, answers or label.options
+            f"{self.rows_named(open_)}: {finding(int(np.argmax(open_)))}",
+            label.name,
+            answers or label.options,
         )
         self._questions.append(str(doubt.question()))
         return None
@@ -240,7 +250,9 @@ def _joined(positions: Listing, details: Listing) -> Part:
             other = first.get(name, index)
             yield other != index and sheet.row(int(part.rows[index])) != sheet.row(int(part.rows[other]))
 
-    details.refuse_cells(np.array(list(repeats())), "id", "An earlier row describes it otherwise. Delete one.")
+    details.refuse_cells(
+        np.array(list(repeats())), "id", "An earlier row describes it otherwise. Delete one."
+    )
     details.check()
     rows = np.array([first.get(name, -1) for name in ours])
     positions.refuse_cells(rows < 0, "id", f"{details.name} doesn't describe that asset. Add it there.")

@@ -47,7 +47,9 @@ class Positions(Holdings):
         names = [f.name for f in fields(self) if f.name != "place"]
         arrays = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
         size = len(self)
-        return replace(self, **arrays, place=lambda row: self.place(row) if row < size else other.place(row - size))
+        return replace(
+            self, **arrays, place=lambda row: self.place(row) if row < size else other.place(row - size)
+        )
 
 
 def reporting_currency(basis: Basis, listing: Listing) -> str:
@@ -88,8 +90,10 @@ def _settle_signs(listing: Listing, classes: Classes, amounts: Amounts) -> None:
     classes.become(owed, "cash", "owed")
     listing.refuse(
         negative & ~classes.are("cash", ""),
-        lambda i: f"{listing.place(i)}: the value is {amounts.value[i]:,.10g}, but short positions aren't "
-        "modelled. Net it against the holding; if it is an amount owed, type it as cash.",
+        lambda i: (
+            f"{listing.place(i)}: the value is {amounts.value[i]:,.10g}, but short positions aren't "
+            "modelled. Net it against the holding; if it is an amount owed, type it as cash."
+        ),
     )
     listing.refuse_cells((amounts.nominal < 0) & (amounts.value > 0), "nominal", "Enter a positive amount.")
     listing.warn((amounts.value == 0) & (amounts.nominal > 0), "a bond has a nominal, but a value of 0.")
@@ -107,7 +111,9 @@ def _check_net_assets(listing: Listing, value: Floats) -> None:
     for fund in dict.fromkeys(funds[np.isfinite(shares) & ~np.isnan(value)].tolist()):
         total = float(np.sum(shares[funds == fund]))
         if fund and abs(total - 1) > 0.01 and (listing.form == "TPT" or abs(total - 100) > 1):
-            warn(f"{listing.name}: the rows of {fund} make {total:.1%} of its net assets. Check that none is missing.")
+            warn(
+                f"{listing.name}: the rows of {fund} make {total:.1%} of its net assets. Check that none is missing."
+            )
 
 
 def _first_filled(columns: Sequence[Words]) -> Words:
@@ -122,7 +128,10 @@ def read_positions(listing: Listing, home: str, relative: Bools) -> Positions:
     today = _today(listing)
     remedy = "Enter a currency's code, such as EUR."
     currency = _first_filled(
-        [each(listing.read(name, currency_of, remedy), lambda code: code or "") for name in ("currency", "fund_currency")]
+        [
+            each(listing.read(name, currency_of, remedy), lambda code: code or "")
+            for name in ("currency", "fund_currency")
+        ]
     )
     classes = classify(listing, currency, today, home)
     amounts = read_amounts(listing, classes.are(*DEBT, SUPRANATIONAL), currency, home, relative)
@@ -141,7 +150,11 @@ def read_positions(listing: Listing, home: str, relative: Bools) -> Positions:
     names = [listing.texts("group"), listing.texts("issuer")]
     is_named = (names[0] != "") | (names[1] != "") | (codes[0] != "") | (codes[1] != "")
     other_code = _first_filled([listing.texts("group_code"), listing.texts("issuer_code")])
-    building = np.where(classes.are("property") & (classes.cic != ""), _first_filled([listing.texts("name"), listing.texts("id")]), "")
+    building = np.where(
+        classes.are("property") & (classes.cic != ""),
+        _first_filled([listing.texts("name"), listing.texts("id")]),
+        "",
+    )
     issuer = single_names(*names, *codes, np.where(is_named, "", _first_filled([building, other_code])))
     identifiers, funds = listing.texts("id"), listing.texts("in_fund")
     listing.check()

@@ -20,7 +20,9 @@ _STEPS = {
     **{rating: step for step, ratings in _SHORT_TERM.items() for rating in ratings.split()},
     **dict.fromkeys(("CC", "CA", "C", "D", "SD", "RD"), 6),
 }
-_NO_RATING = keys("nr wr wd unrated not_rated no_rating no_rating_available non_noté non_notée nn ohne_rating")
+_NO_RATING = keys(
+    "nr wr wd unrated not_rated no_rating no_rating_available non_noté non_notée nn ohne_rating"
+)
 _MARKS = re.compile(r"^\(P\)|\(?SF\)?$|\*[+-]?$|\((HIGH|LOW|EXP)\)$|U$")
 """Provisional, structured, on watch and unsolicited."""
 _CQS = {**{step: step for step in range(7)}, 9: UNRATED}

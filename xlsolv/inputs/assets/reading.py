@@ -29,10 +29,16 @@ def open_assets(source: Source, basis: Basis) -> Listing:
 def as_held_whole(listing: Listing, home: str) -> Positions:
     """A TPT by itself. Each portfolio that no other holds is taken as the company's own."""
     inside = fund_keys(listing.texts("in_fund"))
-    held = set(known_as(listing.texts("id"), listing.texts("name"), set(inside))[inside != fund_keys(listing.texts("id"))])
+    held = set(
+        known_as(listing.texts("id"), listing.texts("name"), set(inside))[
+            inside != fund_keys(listing.texts("id"))
+        ]
+    )
     nested = np.array([bool(fund) and fund in held for fund in inside])
     if len(portfolios := list(dict.fromkeys(listing.texts("in_fund")[~nested]))) > 1:
-        warn(f"{listing.name} has {len(portfolios)} portfolios ({', '.join(portfolios[:3])}), which were added up.")
+        warn(
+            f"{listing.name} has {len(portfolios)} portfolios ({', '.join(portfolios[:3])}), which were added up."
+        )
     rows = read_positions(listing, home, nested)
     return replace(rows, in_fund=np.where(nested, rows.in_fund, ""))
 
@@ -47,7 +53,7 @@ def as_held_through(listing: Listing, home: str, fund: str | None) -> Positions:
         )
     if fund is None and (rows.in_fund == "").any():
         raise InputError(
-            f'{listing.rows_named(rows.in_fund == "")}: nothing says which fund holds this. Add a column '
+            f"{listing.rows_named(rows.in_fund == '')}: nothing says which fund holds this. Add a column "
             '"in_fund", or the label "fund", with the fund\'s id.'
         )
     return rows if fund is None else replace(rows, in_fund=np.full(len(rows), fund, dtype=object))
@@ -70,10 +76,14 @@ def read_assets(source: Source, basis: Basis) -> Holdings:
         plain = basis.without("sheet", "column_map", ASSET_DETAILS.name)
         funds = open_assets(basis.table(LOOK_THROUGH.name), plain)
         if not home and funds.filled("currency").any():
-            raise InputError(f'{funds.name} names currencies. Add the label "currency" with yours, such as EUR.')
+            raise InputError(
+                f'{funds.name} names currencies. Add the label "currency" with yours, such as EUR.'
+            )
         further = as_held_through(funds, home, stated(basis, FUND_LABEL.name))
         if twice := set(fund_keys(rows.in_fund)) & set(fund_keys(further.in_fund)):
-            raise InputError(f"Both {listing.name} and {funds.name} say what {min(twice).upper()} holds. Delete one.")
+            raise InputError(
+                f"Both {listing.name} and {funds.name} say what {min(twice).upper()} holds. Delete one."
+            )
         rows = rows.followed_by(further)
     given = set(rows.in_fund) - own
     rows, unheld = look_through(rows)

@@ -36,12 +36,16 @@ def _dated(listing: Listing, name: str, where: Bools) -> Bools:
     return np.asarray(where & is_date)
 
 
-def read_maturities(listing: Listing, classes: Classes, debt: Bools, today: float | None) -> tuple[Floats, Floats]:
+def read_maturities(
+    listing: Listing, classes: Classes, debt: Bools, today: float | None
+) -> tuple[Floats, Floats]:
     """Years to run, and day numbers where there are dates. A bond that has matured changes its class."""
     last_year = None if today is None else int(year_of(today)) + 70
     dated = _dated(listing, "maturity_date", debt)
     mixed = _dated(listing, "maturity", debt & ~dated)
-    days = np.fmin(listing.days("maturity_date", dated, last_year), listing.days("maturity", mixed, last_year))
+    days = np.fmin(
+        listing.days("maturity_date", dated, last_year), listing.days("maturity", mixed, last_year)
+    )
     dated |= mixed
     years = np.where(dated, np.nan, listing.numbers("maturity", False))
     years[years >= 9999] = np.nan
@@ -56,15 +60,19 @@ def read_maturities(listing: Listing, classes: Classes, debt: Bools, today: floa
     if known.any() and today is None:
         listing.refuse(
             known & (np.cumsum(known) == 1),
-            lambda _: f'{listing.name} gives maturities as dates. Add the label "valuation_date" with a '
-            "value such as 2025-12-31.",
+            lambda _: (
+                f'{listing.name} gives maturities as dates. Add the label "valuation_date" with a '
+                "value such as 2025-12-31."
+            ),
         )
     elif known.any() and today is not None:
         years[known] = years_between(today, days[known])
     listing.refuse(
         debt & ((years > MAX_YEARS) | (years < -30)),
-        lambda index: f"{listing.place(index)}: the maturity is {years[index]:,.6g} years away. Correct it; "
-        "for a perpetual bond, enter the date of its first call.",
+        lambda index: (
+            f"{listing.place(index)}: the maturity is {years[index]:,.6g} years away. Correct it; "
+            "for a perpetual bond, enter the date of its first call."
+        ),
     )
     unread = listing.filled("maturity") & ~each(listing.texts("maturity"), _PERPETUAL.fullmatch, bool)
     _fill_maturities(listing, classes, debt & np.isnan(years) & ~dated & ~unread, years, days)
@@ -94,8 +102,10 @@ def _fill_maturities(listing: Listing, classes: Classes, open_: Bools, years: Fl
     given = listing.answer(
         labels.MISSING_MATURITY,
         open_,
-        lambda i: f"a {classes.type[i]} row has no maturity, or is perpetual. Enter years or a date in a column "
-        '"maturity" (for a perpetual bond, its first call), or give one answer for all.',
+        lambda i: (
+            f"a {classes.type[i]} row has no maturity, or is perpetual. Enter years or a date in a column "
+            '"maturity" (for a perpetual bond, its first call), or give one answer for all.'
+        ),
         answers,
     )
     if given is not None:
@@ -134,8 +144,10 @@ def _stated_coupons(listing: Listing, debt: Bools) -> Floats:
         coupon[open_] = {"percent": raw / 100, "decimal": raw, None: 0 * raw}[unit][open_]
     listing.refuse(
         (coupon > _HIGHEST_COUPON) | (coupon < _LOWEST_COUPON),
-        lambda i: f"{listing.quote(i, 'coupon')}, which would be {100 * coupon[i]:,.10g}%. If it is in per cent, "
-        f"enter {coupon[i]:.10g}%.",
+        lambda i: (
+            f"{listing.quote(i, 'coupon')}, which would be {100 * coupon[i]:,.10g}%. If it is in per cent, "
+            f"enter {coupon[i]:.10g}%."
+        ),
     )
     return coupon
 
@@ -182,7 +194,9 @@ class Coupons:
     floating: Bools
 
 
-def _imply(listing: Listing, classes: Classes, open_: Bools, amounts: Amounts, years: Floats, found: Coupons) -> Bools:
+def _imply(
+    listing: Listing, classes: Classes, open_: Bools, amounts: Amounts, years: Floats, found: Coupons
+) -> Bools:
     """Fills in the coupons that stated durations imply. Returns the rows that no coupon suits."""
     duration, reached = listing.numbers("duration", open_), np.full(listing.size, np.nan)
     price = (amounts.value / amounts.nominal)[open_]
@@ -196,7 +210,9 @@ def _imply(listing: Listing, classes: Classes, open_: Bools, amounts: Amounts, y
     classes.reason[open_ & ~early] += ", coupon implied by its duration"
     classes.reason[resets] += ", floating by its duration"
     classes.reason[early & ~resets] += ", repaid at its duration"
-    listing.warn(resets, "the duration is too short for a fixed coupon, so the bond was taken to be floating.")
+    listing.warn(
+        resets, "the duration is too short for a fixed coupon, so the bond was taken to be floating."
+    )
     listing.warn(
         early & ~resets,
         "the duration is too short for the maturity, as for a bond that is called or repaid in parts. It was "
@@ -209,20 +225,30 @@ def _imply(listing: Listing, classes: Classes, open_: Bools, amounts: Amounts, y
     return np.asarray(early & ~resets)
 
 
-def read_coupons(listing: Listing, classes: Classes, debt: Bools, amounts: Amounts, years: Floats, days: Floats) -> Coupons:
+def read_coupons(
+    listing: Listing, classes: Classes, debt: Bools, amounts: Amounts, years: Floats, days: Floats
+) -> Coupons:
     """Also adds accrued interest to clean values, and drops a nominal that an unknown coupon would falsify."""
     remedy = "Enter the coupons in a year: 1, 2, 4 or 12, or a word such as quarterly."
-    frequency = each(listing.read("frequency", frequency_of, remedy, debt), lambda count: count or 1, np.int64)
+    frequency = each(
+        listing.read("frequency", frequency_of, remedy, debt), lambda count: count or 1, np.int64
+    )
     kind = listing.read("coupon_type", coupon_type_of, "Enter fixed, floating or zero.", debt)
     kind = np.where(kind == "", classes.word, kind)
     is_stepped = (kind == VARIABLE) & (listing.form == "TPT")  # there the word is for steps, not for floaters
     floating = np.asarray(listing.read("floating", is_yes, "Enter yes or no.", debt), dtype=bool)
     floating = debt & (floating | (kind == FLOATER) | ((kind == VARIABLE) & ~is_stepped))
-    listing.warn(debt & (is_stepped | (kind == INDEXED)), "a stepped or indexed coupon was taken to stay as it is.")
-    listing.warn(debt & (classes.cic == "22"), "a convertible was valued as a plain bond, without its option.")
+    listing.warn(
+        debt & (is_stepped | (kind == INDEXED)), "a stepped or indexed coupon was taken to stay as it is."
+    )
+    listing.warn(
+        debt & (classes.cic == "22"), "a convertible was valued as a plain bond, without its option."
+    )
     found = Coupons(_stated_coupons(listing, debt), np.where(debt, frequency, 1), floating)
     rate = found.rate
-    listing.refuse_cells((kind == ZERO) & (rate > 0), "coupon", "But the row is a zero-coupon bond. Correct one.")
+    listing.refuse_cells(
+        (kind == ZERO) & (rate > 0), "coupon", "But the row is a zero-coupon bond. Correct one."
+    )
 
     once = np.isinf(days)
     rate[once], amounts.nominal[once] = 0.0, np.nan
@@ -234,12 +260,18 @@ def read_coupons(listing: Listing, classes: Classes, debt: Bools, amounts: Amoun
     if (implied := unknown & (listing.numbers("duration", unknown) > 0)).any():
         days[_imply(listing, classes, implied, amounts, years, found)] = np.nan
     unknown &= ~implied
-    if listing.form == "plain" and listing.has("coupon") and labels.MISSING_COUPON.name not in listing.basis.entries:
+    if (
+        listing.form == "plain"
+        and listing.has("coupon")
+        and labels.MISSING_COUPON.name not in listing.basis.entries
+    ):
         listing.warn(unknown, "an empty coupon was read as none. Enter 0 to confirm it.")
     elif listing.answer(
         labels.MISSING_COUPON,
         unknown,
-        lambda _: 'a bond has neither a "coupon" nor a "duration". Add either column, or give one coupon for all.',
+        lambda _: (
+            'a bond has neither a "coupon" nor a "duration". Add either column, or give one coupon for all.'
+        ),
         ["0", "a rate such as 2.5%"],
     ):
         rate[unknown] = listing.basis.number(labels.MISSING_COUPON.name)

@@ -4,10 +4,9 @@ import difflib
 
 from xlsolv.core.arrays import Bools
 from xlsolv.core.notes import warn
-from xlsolv.inputs.assets.columns import VALUES
 from xlsolv.inputs.assets.listing import Listing
 from xlsolv.inputs.spelling import key, keys, words
-from xlsolv.inputs.tables.unread import scaled_titles
+from xlsolv.inputs.tables.unread import doubts
 from xlsolv.spreadsheet.cells import shown
 
 _TELLING = {
@@ -25,12 +24,14 @@ _TELLING = {
 def unread_headers(listing: Listing) -> list[str]:
     layout = listing.parts[0].layout
     read = {found.index for matches in layout.header.matches.values() for found in matches}
-    return [text for i, text in layout.header.texts.items() if i not in read and key(text) not in layout.unwanted]
+    return [
+        text for i, text in layout.header.texts.items() if i not in read and key(text) not in layout.unwanted
+    ]
 
 
 def warn_of_unread(listing: Listing, unrated: Bools) -> None:
     layout = listing.parts[0].layout
-    for finding in scaled_titles(layout) if listing.has(*VALUES) else ():
+    for finding in doubts(layout, ()):
         warn(f"{listing.name}: {finding}")
     headers = unread_headers(listing)[:200] if listing.form == "plain" else []
     for names, telling in _TELLING.items():
@@ -38,7 +39,9 @@ def warn_of_unread(listing: Listing, unrated: Bools) -> None:
             continue
         hints = keys(telling)
         for header in headers:
-            if hints.intersection(words(header)) or difflib.get_close_matches(key(header)[:50], hints, 1, 0.8):
+            if hints.intersection(words(header)) or difflib.get_close_matches(
+                key(header)[:50], hints, 1, 0.8
+            ):
                 warn(
                     f'{listing.name}: {shown(header)} is not read, and there is no "{names[0]}". If they are '
                     f'the same, set "column_map" to {names[0]}={header}; if not, to {names[0]}=none.'
