@@ -85,18 +85,21 @@ def _in_per_cent(
 
 def _whole_nominals(listing: Listing, debt: Bools, value: Floats, units: Floats, nominal: Floats) -> Floats:
     """A nominal beside a number of units may be one unit's. The values decide, where there are any."""
-    open_ = debt & (units != 1) & (units != nominal) & ~np.isnan(units * nominal) & ~listing.converted
+    open_ = debt & (units != 1) & ~np.isnan(units * nominal) & ~listing.converted
     if listing.form != "plain" or not open_.any():
+        return nominal
+    if np.isnan(value[open_]).all() and (units == nominal)[open_].all():  # the units are the nominal
         return nominal
     per_row, per_unit = (_is_near_par((value / whole)[open_]) for whole in (nominal, nominal * units))
     if per_row == per_unit or labels.NOMINAL_PER.name in listing.basis.entries:
-        per_unit = "unit" == listing.answer(
+        answer = listing.answer(
             labels.NOMINAL_PER,
             open_,
             lambda i: (
                 f"the nominal of {nominal[i]:.10g} may be the row's, or each of its {units[i]:.10g} units'."
             ),
         )
+        per_unit = answer == "unit"
     elif per_unit:
         listing.said.append(f"{shown(listing.heading('nominal'))} is each unit's, as the values show.")
     return np.where(open_ & per_unit, nominal * units, nominal)
@@ -143,8 +146,8 @@ def _stated_rates(listing: Listing, text: str) -> dict[str, float]:
             code, rate = None, 0.0
         if not code or code in rates or not 1e-9 < rate < 1e9:
             raise InputError(
-                f"{listing.basis.describe(labels.EXCHANGE_RATES.name)}, which can't be read at {shown(pair.strip())}. "
-                "Write each currency once, as in USD=0.85; GBP=1.15."
+                f"{listing.basis.describe(labels.EXCHANGE_RATES.name)}, which can't be read at "
+                f"{shown(pair.strip())}. Write each currency once, as in USD=0.85; GBP=1.15."
             )
         rates[code] = rate
     return rates

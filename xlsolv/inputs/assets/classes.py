@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,11 @@ USUAL_ROWS = {
     **{"overdue-receivable": "R0360", "receivable": "R0380", "cash": "R0410"},
 }
 """Of S.02.01, by type."""
+_COMMON_TYPES = {
+    "equity": "shares listed in the EEA or the OECD (type 1)",
+    "other-equity": "other shares, and what no other class takes (type 2)",
+    "property, cash, bond, government or fund": "or any other word that a type cell takes",
+}
 _ASSET_ROW = re.compile(r"(R0(06|08|09|1[124-9]|2[0-24-6]|3[5-8]|4[12])0)?")
 
 
@@ -85,7 +91,6 @@ def _cic(text: str) -> str | None:
 
 
 def _category(cic: str) -> Category:
-    """Each member's reason starts with the code."""
     if not cic:
         return Category("", "", "")
     kind, row, meaning = _CATEGORIES.get(cic[2:]) or _CATEGORIES[cic[2]]
@@ -135,7 +140,7 @@ def _from_cells(listing: Listing) -> tuple[Classes, Bools]:
     remedy = "That is not a CIC, which has four characters such as FR21. Correct it, or empty it."
     cic = each(listing.read("cic", _cic, remedy, ~own), lambda code: code or "")
     categories = each(cic, _category)
-    kind, row, reason = (each(categories, lambda category, at=at: category[at]) for at in range(3))
+    kind, row, reason = (each(categories, itemgetter(at)) for at in range(3))
     is_ours = key(listing.heading("type")) == "type" or listing.is_mapped("type")
     overrules = own & is_ours & (cic != "")
     typed = overrules | ((kind == "") & (word != ""))
@@ -170,10 +175,11 @@ def _ask_for_types(listing: Listing, classes: Classes) -> None:
             what = f"{classes.reason[index]}, has no class here, since its charge depends on its terms"
         return f'{what}. Each row can have its own in a column "type", or one label can serve them all.'
 
-    if (given := listing.answer(labels.ASSET_TYPE, open_, finding, OWN_TYPES)) is not None:
+    if (given := listing.answer(labels.ASSET_TYPE, open_, finding, _COMMON_TYPES)) is not None:
         if not type_of(given):
             raise InputError(
-                f"{listing.basis.describe('asset_type')}, which is no known class. {suggestion(given, OWN_TYPES)}"
+                f"{listing.basis.describe('asset_type')}, which is no known class. "
+                + suggestion(given, OWN_TYPES)
             )
         classes.type[open_] = type_of(given)
         classes.reason[open_] = np.where(classes.cic == "", "", classes.reason + ", by ")[open_]
@@ -182,7 +188,7 @@ def _ask_for_types(listing: Listing, classes: Classes) -> None:
 
 def _governments(listing: Listing, classes: Classes, currency: Words, today: float | None, home: str) -> None:
     """Only a member state's debt in its own currency is free of charge (Article 180)."""
-    typed = classes.are("government") & (classes.cic == "")
+    typed = classes.are("government") & (classes.cic == "") & ~listing.converted
     regional, central = classes.are(REGIONAL), classes.are(SOVEREIGN)
     guaranteed = _flag(listing, "state_guarantee", classes.are("bond", "loan") & (classes.word != "bond"))
     public = typed | regional | central | guaranteed
@@ -194,11 +200,13 @@ def _governments(listing: Listing, classes: Classes, currency: Words, today: flo
         named & (currency == "") & ~typed,
         lambda i: f'{listing.place(i)}: a government\'s bond has no currency. Add the label "currency".',
     )
-    pairs = each(country + " " + currency, str.split)
-    own = np.array([len(p) == 2 and countries.is_own_currency(*p, today) for p in pairs]) | (currency == "")
+    pairs = np.where(named, country + currency, "")
+    own = each(
+        pairs, lambda pair: len(pair) < 5 or countries.is_own_currency(pair[:2], pair[2:], today), bool
+    )
     member = each(country, countries.EEA.__contains__, bool)
     by_currency = each(currency, lambda code: not code or code in countries.MEMBERS_CURRENCIES, bool)
-    own, member = np.where(named, own, True), np.where(named, member, by_currency)
+    member = np.where(named, member, by_currency)
 
     unnamed = (regional | central) & ~named
     answer = listing.answer(
@@ -317,9 +325,17 @@ def classify(listing: Listing, currency: Words, today: float | None, home: str) 
     )
     given = np.asarray(rows, dtype=bool)
     classes.row[given] = rows[given]
-    abroad = each(listing.texts("country"), lambda t: countries.country_of(t) or "FR")
+    country = each(listing.texts("country"), lambda text: countries.country_of(text) or "")
     listing.warn(
-        classes.are("equity") & (classes.cic == "") & ~each(abroad, countries.EEA_OR_OECD.__contains__, bool),
+        classes.are(SUPRANATIONAL)
+        & (classes.cic == "12")
+        & ~each(country, {"", *countries.EEA, *countries.INTERNATIONAL}.__contains__, bool),
+        "CIC 12 frees a bond of any charge, but its issuer has a country outside the EEA. If it is that "
+        "country's own, type other-government or bond.",
+    )
+    abroad = ~each(country, {"", *countries.EEA_OR_OECD}.__contains__, bool) & ~listing.converted
+    listing.warn(
+        classes.are("equity") & (classes.cic == "") & abroad,
         "equity of an issuer outside the EEA and the OECD was taken to be listed inside them. If it isn't, "
         "type other-equity.",
     )

@@ -126,9 +126,9 @@ _FURTHER = (
     _money(
         "dirty_value",
         "Value that says it holds accrued interest",
-        "total_solvency_ii_amount solvency_ii_value dirty_market_value market_value_including_accrued_interest "
-        "montant_total_solvabilité_ii valeur_coupon_couru_inclus solvabilität_ii_gesamtbetrag "
-        "marktwert_inkl_stückzinsen",
+        "total_solvency_ii_amount solvency_ii_value dirty_market_value "
+        "market_value_including_accrued_interest montant_total_solvabilité_ii valeur_coupon_couru_inclus "
+        "solvabilität_ii_gesamtbetrag marktwert_inkl_stückzinsen",
     ),
     _money(
         "clean_value",

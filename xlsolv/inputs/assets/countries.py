@@ -26,12 +26,14 @@ GR GRC EL Greece Grèce Griechenland; HR HRV Croatia Croatie Kroatien; HU HUN Hu
 IE IRL Ireland Irlande Irland; IS ISL Iceland Islande Island; IT ITA Italy Italie Italien;
 LI LIE Liechtenstein; LT LTU Lithuania Lituanie Litauen; LU LUX Luxembourg Luxemburg;
 LV LVA Latvia Lettonie Lettland; MT MLT Malta Malte; NL NLD Netherlands Pays-Bas Niederlande;
-NO NOR Norway Norvège Norwegen; PL POL Poland Pologne Polen; PT PRT Portugal; RO ROU Romania Roumanie Rumänien;
+NO NOR Norway Norvège Norwegen; PL POL Poland Pologne Polen; PT PRT Portugal;
+RO ROU Romania Roumanie Rumänien;
 SE SWE Sweden Suède Schweden; SI SVN Slovenia Slovénie Slowenien; SK SVK Slovakia Slovaquie Slowakei;
 AU AUS Australia Australie Australien; CA CAN Canada Kanada; CH CHE Switzerland Suisse Schweiz;
 CL CHL Chile Chili; CO COL Colombia Colombie Kolumbien; CR CRI Costa_Rica; IL ISR Israel;
 GB GBR UK United_Kingdom Great_Britain Royaume-Uni Großbritannien Vereinigtes_Königreich; JP JPN Japan Japon;
-KR KOR South_Korea Korea Corée_du_Sud Südkorea; MX MEX Mexico Mexique Mexiko; TR TUR Turkey Türkiye Turquie Türkei;
+KR KOR South_Korea Korea Corée_du_Sud Südkorea; MX MEX Mexico Mexique Mexiko;
+TR TUR Turkey Türkiye Turquie Türkei;
 NZ NZL New_Zealand Nouvelle-Zélande Neuseeland; US USA United_States États-Unis Vereinigte_Staaten;
 BR BRA Brazil Brésil Brasilien; CN CHN China Chine; IN IND India Inde Indien;
 ZA ZAF South_Africa Afrique_du_Sud Südafrika; XA Supranational Supranational_issuers;

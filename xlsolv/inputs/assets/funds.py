@@ -31,8 +31,8 @@ def look_through(rows: Positions) -> tuple[Positions, Positions]:
     """The rows that are held, directly or through funds; and those of funds that nothing holds."""
     inside = fund_keys(rows.in_fund)
     members: dict[str, list[int]] = {}
-    for index, fund in enumerate(inside.tolist()):
-        members.setdefault(fund, []).append(index)
+    for row, fund in enumerate(inside.tolist()):
+        members.setdefault(fund, []).append(row)
     direct = members.pop("", [])
     if not members:
         return rows, rows.take(np.arange(0))
@@ -50,7 +50,7 @@ def look_through(rows: Positions) -> tuple[Positions, Positions]:
         for fund, row in zip(held, index.tolist(), strict=True):
             if fund and totals[fund] <= 0:
                 raise InputError(
-                    f"{rows.place(row)}: what this fund holds adds up to {totals[fund]:,.10g}. Check its rows."
+                    f"{rows.place(row)}: what this fund holds is worth {totals[fund]:,.10g}. Check its rows."
                 )
         parts = [members[fund] if fund else [row] for fund, row in zip(held, index.tolist(), strict=True)]
         counts = list(map(len, parts))
@@ -63,7 +63,8 @@ def look_through(rows: Positions) -> tuple[Positions, Positions]:
     else:
         row = int(index[np.argmax(funds[index] != "")])
         raise InputError(
-            f'{rows.place(row)}: the fund {shown(rows.id[row] or rows.name[row])} holds itself. Correct "in_fund".'
+            f"{rows.place(row)}: the fund {shown(rows.id[row] or rows.name[row])} holds itself. "
+            'Correct "in_fund".'
         )
 
     seen, through = rows.take(index), index != top

@@ -25,7 +25,7 @@ from xlsolv.inputs.dates import as_date
 from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files import Document
 from xlsolv.inputs.files.sheets import GridSheet
-from xlsolv.inputs.importer import Importer
+from xlsolv.inputs.importer import Importer, Loaded
 from xlsolv.inputs.labels import names
 from xlsolv.inputs.reading import stated
 from xlsolv.inputs.spelling import as_text, key
@@ -79,7 +79,8 @@ def _held(sheet: Grid) -> list[Record]:
             and "." in str(sheet.only_cell())
         ):
             warn(
-                f"{sheet.name} named the file {shown(sheet.only_cell())}, which is replaced. Import it too if it counts."
+                f"{sheet.name} named the file {shown(sheet.only_cell())}, which is replaced. "
+                "Import it too if it counts."
             )
         return []
     header = Header.at(GridSheet(sheet), 0, HEADED, {})
@@ -90,8 +91,8 @@ def _held(sheet: Grid) -> list[Record]:
     is_plain = len(ours) == len(header.matches) and {"type", "market_value"} <= set(titles)
     if not is_plain or len(set(titles)) < len(titles):
         raise InputError(
-            f"{sheet.name} holds a table under headers other than ours, so no rows can be added to it. Save it "
-            "as a file, clear the sheet, and import that file too."
+            f"{sheet.name} holds a table under headers other than ours, so no rows can be added to it. "
+            "Save it as a file, clear the sheet, and import that file too."
         )
     records = ({t: c for t, c in zip(titles, row, strict=True) if not is_blank(c)} for row in sheet.rows[1:])
     return [record for record in records if record]
@@ -112,8 +113,8 @@ def _of_a_fund(listing: Listing, home: str, others: Sequence[Record]) -> Positio
     if not held:
         name = " ".join(filter(None, (portfolios[0], listing.texts("fund_name")[0] * (fund is None))))
         raise Doubt(
-            f"{listing.name} describes the portfolio {shown(name)}, and no row of the asset list has that id. "
-            "If you hold a part of it, import the list that has the fund first.",
+            f"{listing.name} describes the portfolio {shown(name)}, and no row of the asset list has that "
+            "id. If you hold a part of it, import the list that has the fund first.",
             FUND.name,
             {WHOLE: "you hold all of it", "an id or a name": "that of the fund's row in the asset list"},
         ).question()
@@ -122,8 +123,8 @@ def _of_a_fund(listing: Listing, home: str, others: Sequence[Record]) -> Positio
         held |= more
     if twice := held & set(fund_keys(_column(others, "in_fund"))):
         raise InputError(
-            f"The asset list already says what the fund {min(twice).upper()} holds, from another file. Delete "
-            f"those rows, or give {listing.name} that file's name."
+            f"The asset list already says what the fund {min(twice).upper()} holds, from another file. "
+            f"Delete those rows, or give {listing.name} that file's name."
         )
     kept = np.array([fund in held for fund in inside])
     listing.warn(~kept, "left out, since the asset list doesn't hold this fund.")
@@ -163,8 +164,8 @@ def _warn_of_doubles(others: Sequence[Record], new: Sequence[Record]) -> None:
     known = identifiers(others)
     if both := [name for name in identifiers(new) if name in known]:
         warn(
-            f"{len(both):,} of these assets, such as {both[0]}, are also in the rows from {known[both[0]] or 'before'}, "
-            "and count twice. If this file replaces those rows, delete them."
+            f"{len(both):,} of these assets, such as {both[0]}, are also in the rows from "
+            f"{known[both[0]] or 'before'}, and count twice. Delete those if these replace them."
         )
 
 
@@ -183,7 +184,7 @@ def _understood(listing: Listing, rows: Positions) -> list[str]:
     return lines + listing.said
 
 
-def load_assets(file: File, sheet: Grid, basis: Basis) -> tuple[Rows, list[str]]:
+def load_assets(file: File, sheet: Grid, basis: Basis) -> Loaded:
     """Rows from the same file and the example's give way to the file's; all others stay."""
     listing, title = open_assets(file, basis), stated(basis, "sheet")
     source = file.name + f", sheet {listing.header.sheet.title}" * bool(title and listing.header.sheet.title)
@@ -203,7 +204,7 @@ def load_assets(file: File, sheet: Grid, basis: Basis) -> tuple[Rows, list[str]]
     used = dict.fromkeys(name for record in records for name in record)
     titles = [name for name in _ORDER if name in used or name in _ALWAYS]
     titles += [name for name in used if name not in titles]
-    lines = [f"Imported {len(new):,} row{'s' * (len(new) != 1)} from {source} into {sheet.name}."]
+    lines = []
     for count, what in (
         (examples, "of the example removed"),
         (len(same), "from this file replaced"),
@@ -212,7 +213,9 @@ def load_assets(file: File, sheet: Grid, basis: Basis) -> tuple[Rows, list[str]]
     ):
         lines += [f"{count:,} row{'s' * (count != 1)} {what}."] * bool(count)
     table: Rows = [list(titles), *([record.get(name) for name in titles] for record in records)]
-    return table, lines + _understood(listing, rows)
+    layout = listing.parts[0].layout
+    left_out = layout.header.sheet.rows_from(layout.first_row).size - len(new)
+    return Loaded(table, lines + _understood(listing, rows), len(new), left_out)
 
 
 def has_assets(document: Document, basis: Basis) -> bool:

@@ -53,7 +53,7 @@ FOREIGN_AMOUNTS = choice(
 )
 EXCHANGE_RATES = text(
     "exchange_rates",
-    "Worth of a unit of each currency, as in USD=0.85; GBP=1.15, or multiply or divide to use the file's rates",
+    "Worth of a unit of each currency, as in USD=0.85; GBP=1.15; or multiply or divide by the file's own",
 )
 ASSET_DETAILS = table("asset_details", "S.06.02's table of assets, where it is apart from the positions")
 LOOK_THROUGH = table("look_through", "What the funds in the asset list hold, such as a TPT file")

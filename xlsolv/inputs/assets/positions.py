@@ -112,7 +112,8 @@ def _check_net_assets(listing: Listing, value: Floats) -> None:
         total = float(np.sum(shares[funds == fund]))
         if fund and abs(total - 1) > 0.01 and (listing.form == "TPT" or abs(total - 100) > 1):
             warn(
-                f"{listing.name}: the rows of {fund} make {total:.1%} of its net assets. Check that none is missing."
+                f"{listing.name}: the rows of {fund} make {total:.1%} of its net assets. "
+                "Check that none is missing."
             )
 
 

@@ -72,7 +72,7 @@ def _steps(listing: Listing, name: str, where: Bools) -> Ints:
         if numbered.any() and (scale := listing.answer(RATING_SCALE, numbered, finding, _MEANINGS)) is None:
             where = where & ~numbered
     remedy = (
-        "That is on no scale of S&P, Moody's or Fitch, and is no step. Enter one such as BBB+, Baa1 or CQS 3, "
+        "That is on no scale of S&P, Moody's or Fitch, and is no step. Enter BBB+, Baa1, CQS 3 or such, "
         f'or say what it means: set "column_map" to {name}={listing.heading(name)}(CODE=BBB, ...).'
     )
     steps = listing.read(name, lambda text: step_of(text, scale or "cqs"), remedy, where)

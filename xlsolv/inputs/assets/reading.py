@@ -37,7 +37,7 @@ def as_held_whole(listing: Listing, home: str) -> Positions:
     nested = np.array([bool(fund) and fund in held for fund in inside])
     if len(portfolios := list(dict.fromkeys(listing.texts("in_fund")[~nested]))) > 1:
         warn(
-            f"{listing.name} has {len(portfolios)} portfolios ({', '.join(portfolios[:3])}), which were added up."
+            f"{listing.name} has {len(portfolios)} portfolios, such as {portfolios[0]}, which were added up."
         )
     rows = read_positions(listing, home, nested)
     return replace(rows, in_fund=np.where(nested, rows.in_fund, ""))
@@ -89,8 +89,8 @@ def read_assets(source: Source, basis: Basis) -> Holdings:
     rows, unheld = look_through(rows)
     if len(unheld) and (own & set(unheld.in_fund) or given <= set(unheld.in_fund)):
         raise InputError(
-            f"{unheld.place(0)} is held by the fund {_listed(unheld)}, but no asset has that id or name. Add the "
-            'fund to the list, name its row with the label "fund", or delete what it holds.'
+            f"{unheld.place(0)} is held by the fund {_listed(unheld)}, but no asset has that id or name. "
+            'Add the fund to the list, name it with the label "fund", or delete what it holds.'
         )
     if len(unheld):
         warn(f'"look_through" also describes {_listed(unheld)}, which the asset list doesn\'t hold.')
@@ -99,8 +99,8 @@ def read_assets(source: Source, basis: Basis) -> Holdings:
     if (charged := np.flatnonzero(closed & ~rows.unit_linked)).size:
         more = f" and {charged.size - 1:,} more" * (charged.size > 1)
         warn(
-            f"{rows.place(int(charged[0]))}{more}: a fund that isn't looked through is charged as other equity. "
-            'Import its TPT file, or give that as the label "look_through".'
+            f"{rows.place(int(charged[0]))}{more}: a fund that isn't looked through is charged as other "
+            'equity. Import its TPT file, or give that as the label "look_through".'
         )
     rows = replace(
         rows,

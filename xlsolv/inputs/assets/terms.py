@@ -81,7 +81,10 @@ def read_maturities(
 
     def finding(index: int) -> str:
         when = f"on {as_date(days[index])}" if known[index] else f"in {years[index]:.6g} years"
-        return f'a bond matures {when}, which isn\'t after the valuation date. Correct that or "valuation_date", or say what it has become.'
+        return (
+            f"a bond matures {when}, which isn't after the valuation date. Correct that or "
+            '"valuation_date", or say what the bond has become.'
+        )
 
     if (answer := listing.answer(labels.MATURED_BONDS, past, finding)) is not None:
         classes.become(past, answer, "matured")
@@ -269,9 +272,7 @@ def read_coupons(
     elif listing.answer(
         labels.MISSING_COUPON,
         unknown,
-        lambda _: (
-            'a bond has neither a "coupon" nor a "duration". Add either column, or give one coupon for all.'
-        ),
+        lambda _: 'a bond has neither a "coupon" nor a "duration". Add either, or give one for all.',
         ["0", "a rate such as 2.5%"],
     ):
         rate[unknown] = listing.basis.number(labels.MISSING_COUPON.name)

@@ -41,9 +41,9 @@ _TYPE_WORDS = {
     "girokonto tagesgeld",
     "receivable": "debtor policy_loan créance avance_sur_police forderung policendarlehen",
     "mortgage": "mortgage_loan residential_mortgage prêt_hypothécaire hypothèque hypothek hypothekendarlehen",
-    FUND: "investment_fund mutual_fund equity_fund bond_fund money_market_fund real_estate_fund ucits etf ciu "
-    "collective_investment_undertaking opc opcvm sicav fcp scpi opci investmentfonds aktienfonds rentenfonds "
-    "geldmarktfonds immobilienfonds mischfonds spezialfonds fonds",
+    FUND: "investment_fund mutual_fund equity_fund bond_fund money_market_fund real_estate_fund ucits etf "
+    "ciu collective_investment_undertaking opc opcvm sicav fcp scpi opci investmentfonds aktienfonds "
+    "rentenfonds geldmarktfonds immobilienfonds mischfonds spezialfonds fonds",
     DERIVATIVE: "derivative swap interest_rate_swap irs cds future forward fx_forward option call put "
     "call_option put_option swaption dérivé produit_dérivé derivat termingeschäft zinsswap",
 }
