@@ -32,7 +32,7 @@ def table(*records):
 
 
 def bond(*without, **changes):
-    return {name: cell for name, cell in (BOND | changes).items() if name not in without}
+    return {name: cell for name, cell in BOND.items() if name not in without} | changes
 
 
 def read(source, **labels):
@@ -84,7 +84,7 @@ POSITIONS = [
 ]
 DETAILS = [
     ["S.06.02.01.02"],
-    ["Asset ID Code", "Title", "Issuer", "Group", "Country", "Currency", "CIC", "Step", "Duration", "Maturity"],
+    ["Asset ID", "Title", "Issuer", "Group", "Country", "Currency", "CIC", "Step", "Duration", "Maturity"],
     ["C0040", "C0190", "C0200", "C0240", "C0270", "C0280", "C0290", "C0340", "C0360", "C0390"],
     ["CAU/INST/HOUSE", "Head office", None, None, "FR", "EUR", "XT93", "Not Applicable - CIC", None, None],
     ["ISIN/LU0000000003", "Mixed fund", "Fund Co", None, "LU", "EUR", "LU44", None, None, None],
@@ -101,7 +101,7 @@ def tpt_row(cic, identifier, value, **changes):
 
 
 TPT = table(
-    tpt_row("US21", "US1", 600, n19=500, n21="GBP", n22=480, n33=4.5, n38=2, n39=47848, n46="Motor Group"),
+    tpt_row("US21", "US1", 600, n19=500, n21="GBP", n22=480, n33=4.5, n38=2, n39=47848, n46="Motor Group", n59=3),
     tpt_row("US31", "US2", 450),
     tpt_row("XT79", "FEES", -50),
 )  # fmt: skip

@@ -76,6 +76,15 @@ def test_foreign_amounts():
     assert "can't be read" in refusal(rows, foreign_amounts="all", exchange_rates="USD 0.9")
 
 
+def test_a_price_is_in_the_asset_s_currency_unless_its_header_says_otherwise():
+    share = {"type": "equity", "units": 10, "currency": "USD"}
+    assert held(table(share | {"price": 3}), exchange_rates="USD=0.5").value.tolist() == [15]
+    assert held(table(share | {"Price (EUR)": 3})).value.tolist() == [30]
+    assert held(table(share | {"Marktwert (Tsd)": 3})).value.tolist() == [3000]
+    assert "Only a bond" in refusal(table(share | {"Price (%)": 3}), exchange_rates="USD=0.5")
+    assert '"GBp"' in refusal(table(share | {"price": 3, "currency": "GBp"}), exchange_rates="GBP=1.1")
+
+
 def test_units_in_headers_and_titles():
     thousands = {"Valeur de marché (k€)": 98, "Nominal kEUR": 100}
     assert amounts(bond("market_value", "nominal", **thousands)) == [98_000, 100_000]

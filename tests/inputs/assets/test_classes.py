@@ -121,7 +121,14 @@ def test_a_number_off_its_scale_is_refused():
 
 
 def test_steps_need_no_question_and_several_agencies_give_the_second_best():
-    assert held(table(*(bond("rating", CQS=step) for step in ("0 - Credit quality step 0", "2a", "9 – No rating available")))).step.tolist() == [0, 2, UNRATED]
+    assert held(
+        table(
+            *(
+                bond("rating", CQS=step)
+                for step in ("0 - Credit quality step 0", "2a", "9 – No rating available")
+            )
+        )
+    ).step.tolist() == [0, 2, UNRATED]
     titles = ("Rating (S&P)", "Moody's", "Fitch rating")
     rows = [("AAA", "A1", "BB"), ("AA", "Baa1", None), (None, None, "A"), (None, "NR", None)]
     holdings = held(table(*(bond("rating", **dict(zip(titles, row, strict=True))) for row in rows)))

@@ -15,14 +15,13 @@ from xlsolv.inputs.assets.layouts import is_simbel
 from xlsolv.inputs.assets.listing import Listing, each
 from xlsolv.inputs.numbers import BadValue, to_number
 from xlsolv.inputs.reading import stated
-from xlsolv.inputs.spelling import key
+from xlsolv.inputs.spelling import key, words
 from xlsolv.spreadsheet.cells import shown
 
 _NEAR_PAR = (0.25, 4.0)
 """Where the usual value of a bond lies, over its nominal."""
-_NAMED_CURRENCY = re.compile(
-    r"EUR|USD|GBP|CHF|CAD|NOK|SEK|DKK|[€£]|(?<=[(\[])[A-Z]{3}(?=[)\]])", re.IGNORECASE
-)
+_COMMON_CURRENCY = re.compile(r"(?:[kmt]|mio)?(eur|usd|gbp|chf|cad|nok|sek|dkk)(?:os?|[km]|000)?")
+_IN_BRACKETS = re.compile(r"[(\[](?!TSD|MIO)([A-Z]{3})[)\]]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +118,11 @@ def _from_prices(listing: Listing, debt: Bools, value: Floats, origin: Words) ->
     for name in filter(listing.has, PRICES if priced.any() else ()):
         in_cells = each(listing.texts(name), lambda text: text.endswith("%"), bool)
         signed |= debt & (column == name) & (in_cells | (listing.divisor(name) == 100))
+        listing.refuse_cells(
+            ~debt & (column == name) & (in_cells | (listing.divisor(name) == 100)),
+            name,
+            'Only a bond has a price in per cent. Enter this row\'s "market_value".',
+        )
     answer = _in_per_cent(listing, priced & debt & ~signed, price, units, nominal)
     of_nominal = signed | (priced & debt & bool(answer))
     nominal = np.where(of_nominal & np.isnan(nominal), units, nominal)
@@ -205,16 +209,17 @@ def _still_foreign(listing: Listing, foreign: Bools, debt: Bools) -> str | None:
     )
 
 
-def _currency_of_values(listing: Listing, origin: Words, home: str) -> Words:
-    """What a TPT or a header says that the values are in."""
+def _named_currency(header: str) -> str:
+    common = (found[1] for word in words(header) if (found := _COMMON_CURRENCY.fullmatch(word)))
+    return next(iter([*common, *_IN_BRACKETS.findall(header)]), "").upper()
 
-    def named(name: str) -> str:
-        words = re.sub(r"(?i)valeur", "", listing.heading(name)) if listing.form == "plain" else ""
-        found = _NAMED_CURRENCY.search(words)
-        return (currency_of(found[0]) if found and name not in (*PRICES, "local_value") else "") or home
 
+def _currency_of_values(listing: Listing, origin: Words) -> Words:
+    """What a TPT or a header says that the values are in; empty where nothing does."""
+    if listing.form == "plain":
+        return np.asarray(each(origin, lambda name: _named_currency(listing.heading(name))))
     given = listing.read("fund_currency", currency_of, "Enter a currency's code, such as EUR.")
-    return np.where(np.asarray(given, dtype=bool), given, each(origin, named))
+    return np.where(np.asarray(given, dtype=bool), given, "")
 
 
 def read_amounts(listing: Listing, debt: Bools, currency: Words, home: str, relative: Bools) -> Amounts:
@@ -234,9 +239,12 @@ def read_amounts(listing: Listing, debt: Bools, currency: Words, home: str, rela
     name = next(filter(listing.has, ("market_value", "dirty_value", *PRICES, "clean_value")), "market_value")
     listing.refuse_cells(origin == "", name, "Enter the asset's value.")
 
-    unit = _currency_of_values(listing, origin, home)
+    named = _currency_of_values(listing, origin)
+    unit = np.where(named == "", home, named)
     foreign = (currency != "") & (currency != unit) & (unit != "") & ~listing.converted
-    local = foreign & each(origin, (*PRICES, "local_value").__contains__, bool)
+    quoted = each(origin, PRICES.__contains__, bool) & (named == "")
+    is_converted = listing.form == "plain" and stated(listing.basis, labels.FOREIGN_AMOUNTS.name) == "none"
+    local = foreign & ((origin == "local_value") | (quoted & (not is_converted)))
     still = _still_foreign(listing, foreign & ~local, debt & ~np.isnan(nominal))
     local |= foreign & (still == "all")
     face = foreign & ~np.isnan(nominal) & (local | (still == "nominal"))
@@ -245,8 +253,9 @@ def read_amounts(listing: Listing, debt: Bools, currency: Words, home: str, rela
         nominal[face & ~local & ~shown_by_values] = np.nan
         face &= local | shown_by_values
     with np.errstate(divide="ignore"):
-        own_rate = _rates(listing, local | (face & ~shown_by_values), currency, home)
-        apart = (unit != home) & (home != "") & ~relative & ~local
+        by_own_rate = local | (face & ~shown_by_values)
+        own_rate = _rates(listing, by_own_rate, currency, home)
+        apart = (unit != home) & (home != "") & (~relative | by_own_rate.any()) & ~local
         unit_rate = _rates(listing, apart, unit, home)
     rate = np.where(local, own_rate, unit_rate)
     nominal *= np.where(shown_by_values, implied * unit_rate, np.where(face, own_rate, unit_rate))

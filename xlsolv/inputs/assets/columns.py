@@ -57,7 +57,7 @@ ASSET_COLUMNS = (
     _text(
         "rating",
         "S&P's, Fitch's or Moody's, or a step such as CQS 2; empty is unrated",
-        "credit_rating external_rating notation note notation_externe bonität externes_rating",
+        "credit_rating external_rating notation notation_externe bonität externes_rating",
     ),
     _text(
         "issuer",

@@ -40,7 +40,7 @@ ZA ZAF South_Africa Afrique_du_Sud Südafrika; XA Supranational Supranational_is
 EU European_Union European_Union_Institutions Union_européenne Europäische_Union
 """
 _BY_NAME = {key(name): entry.split()[0] for entry in _NAMES.split(";") for name in entry.split()[1:]}
-_CURRENCY_NAMES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "GBX": "GBP", "US$": "USD"}
+_CURRENCY_NAMES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD"}
 
 
 def country_of(text: str) -> str | None:
@@ -54,7 +54,7 @@ def country_of(text: str) -> str | None:
 def currency_of(text: str) -> str | None:
     """Its three letters; empty for no text, and None for anything else."""
     code = re.fullmatch(r"([A-Z]{3}|)(\s+[-–]\s.*)?", _CURRENCY_NAMES.get(text.upper(), text.upper()))
-    return code[1] if code else None
+    return code[1] if code and text not in ("GBp", "GBX") else None  # pence
 
 
 def is_own_currency(country: str, currency: str, today: float | None) -> bool:

@@ -70,7 +70,7 @@ def _only(header: Header, name: str) -> Found:
     column, matches = COLUMNS[name], header.matches[name]
     if name in _ANY_WILL_DO:
         return next((found for found in matches if "isin" in key(found.header)), matches[0])
-    if len(matches) == 1 and re.fullmatch("[A-Z]{3}", matches[0].doubt) and name in VALUES:
+    if len(matches) == 1 and re.fullmatch("[A-Z]{3}", matches[0].doubt) and name in (*VALUES, *PRICES):
         return matches[0]  # a currency, which the amounts are checked against
     return header.only(replace(column, label=replace(column.label, kind="number")))
 

@@ -272,7 +272,7 @@ def read_coupons(
     elif listing.answer(
         labels.MISSING_COUPON,
         unknown,
-        lambda _: 'a bond has neither a "coupon" nor a "duration". Add either, or give one for all.',
+        lambda _: 'a bond has no "coupon" and no "duration". Add either, or give one for all.',
         ["0", "a rate such as 2.5%"],
     ):
         rate[unknown] = listing.basis.number(labels.MISSING_COUPON.name)
