@@ -101,7 +101,8 @@ def tpt_row(cic, identifier, value, **changes):
 
 
 TPT = table(
-    tpt_row("US21", "US1", 600, n19=500, n21="GBP", n22=480, n33=4.5, n38=2, n39=47848, n46="Motor Group", n59=3),
+    tpt_row("US21", "US1", 600, n19=500, n21="GBP", n22=480, n33=4.5, n38=2, n39="2030-12-31",
+            n46="Motor Group", n59=3),
     tpt_row("US31", "US2", 450),
     tpt_row("XT79", "FEES", -50),
 )  # fmt: skip
