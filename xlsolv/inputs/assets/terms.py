@@ -231,7 +231,7 @@ def _imply(
 def read_coupons(
     listing: Listing, classes: Classes, debt: Bools, amounts: Amounts, years: Floats, days: Floats
 ) -> Coupons:
-    """Also adds accrued interest to clean values, and drops a nominal that an unknown coupon would falsify."""
+    """Also adds accrued interest to clean values, and drops nominals that an unknown coupon would belie."""
     remedy = "Enter the coupons in a year: 1, 2, 4 or 12, or a word such as quarterly."
     frequency = each(
         listing.read("frequency", frequency_of, remedy, debt), lambda count: count or 1, np.int64
