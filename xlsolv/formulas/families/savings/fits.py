@@ -9,7 +9,12 @@ from xlsolv.core.estimates import Estimate
 from xlsolv.core.fitting import fit_ornstein_uhlenbeck
 from xlsolv.core.notes import collect, warn
 from xlsolv.formulas.families.savings.labels import EXCESS_LABELS, RATIO_LABELS, SAVINGS, optional
-from xlsolv.formulas.families.savings.reading import contract_columns, contracts_of_table, read_savings
+from xlsolv.formulas.families.savings.reading import (
+    check_crediting,
+    contract_columns,
+    contracts_of_table,
+    read_savings,
+)
 from xlsolv.formulas.registry import Data, Family, formula
 from xlsolv.inputs import columns, labels
 from xlsolv.inputs.basis import Basis
@@ -177,6 +182,7 @@ def _fit_best_estimates(source: Source, basis: Basis) -> dict[str, Estimate]:
     needs_basis=False,
 )
 def fit_savings(source: Source, basis: Basis) -> Rows:
+    check_crediting(basis)
     titles = _history_headers(source, basis)
     estimates = _fit_history(source, basis, titles) if titles else _fit_best_estimates(source, basis)
     rows: Rows = [[name, *found] for name, found in estimates.items()]

@@ -8,18 +8,22 @@ from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.errors import InputError
 from xlsolv.formulas.families.savings.labels import (
     CONTRACTS,
+    CREDITING,
     CYCLICAL_LABELS,
     EXCESS_LABELS,
+    GUARANTEE_LABELS,
     INSURER_LABELS,
     MAX_BREACH,
     METHOD_LABELS,
     PLAN_LABELS,
     PLAN_YEARS,
+    RATE_NOISE_LABELS,
     RATIO_LABELS,
     SAVINGS,
     VALUE_LABELS,
 )
 from xlsolv.formulas.families.savings.reading import (
+    check_crediting,
     contracts_of_terms,
     coverage_today,
     funds_and_scr,
@@ -32,9 +36,15 @@ from xlsolv.formulas.families.savings.reading import (
     read_savings,
 )
 from xlsolv.formulas.families.savings.study import balance_sheet, cells, extra_capital
+from xlsolv.formulas.families.savings.yearly import (
+    read_yearly_contracts,
+    yearly_contracts_of_terms,
+    yearly_ratios,
+)
 from xlsolv.formulas.registry import formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
+from xlsolv.inputs.curves import CURVE_LABELS
 from xlsolv.inputs.labels import SIMULATION_LABELS, names, years
 from xlsolv.models.savings import (
     Contracts,
@@ -49,6 +59,7 @@ from xlsolv.models.savings.remedies import Drivers
 from xlsolv.spreadsheet.cells import Cell, Rows
 
 TIME = years("time", "Years from today")
+_IF_YEARLY = (CREDITING, *GUARANTEE_LABELS, *RATE_NOISE_LABELS, *CURVE_LABELS)
 
 
 @formula(
@@ -62,6 +73,7 @@ TIME = years("time", "Years from today")
     vectorised=names(*EXCESS_LABELS),
 )
 def bel_theta(time: Floats, basis: Basis) -> Floats:
+    check_crediting(basis)
     return theta(time, read_excess(basis))
 
 
@@ -94,11 +106,16 @@ def bel_theta2(time: Floats, basis: Basis) -> Floats:
     "Best estimate of a savings contract over its mathematical reserve.",
     SAVINGS,
     years("term", "Years still to run"),
-    uses=names(*RATIO_LABELS),
+    uses=names(*RATIO_LABELS, *_IF_YEARLY),
     example=(10,),
 )
 def bel_ratio(term: Floats, basis: Basis) -> Floats:
-    savings, ratios, running = read_savings(basis), np.ones_like(term), term > 0
+    ratios, running = np.ones_like(term), term > 0
+    if basis.option(CREDITING.name) == "yearly":
+        if running.any():
+            ratios[running] = yearly_ratios(yearly_contracts_of_terms(term[running], basis), basis)
+        return ratios
+    savings = read_savings(basis)
     if running.any():
         ratios[running] = best_estimate_ratios(contracts_of_terms(term[running], 1.0, basis), savings)
     return ratios
@@ -109,12 +126,15 @@ def bel_ratio(term: Floats, basis: Basis) -> Floats:
     "Best estimate of savings contracts, in money.",
     SAVINGS,
     CONTRACTS,
-    uses=names(*VALUE_LABELS),
+    uses=names(*VALUE_LABELS, *_IF_YEARLY),
     example=(10,),
 )
 def bel_value(contracts: Source | Floats, basis: Basis) -> Floats | float:
     if isinstance(contracts, np.ndarray):
         return basis.number("reserve") * bel_ratio(contracts, basis)
+    if basis.option(CREDITING.name) == "yearly":
+        yearly = read_yearly_contracts(contracts, basis)
+        return float(yearly.reserve @ yearly_ratios(yearly, basis))
     return best_estimate(read_portfolios(contracts, basis)[0], read_savings(basis))
 
 

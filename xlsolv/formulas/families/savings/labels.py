@@ -31,7 +31,12 @@ CYCLICAL_LABELS = (
         low=0,
         high=100,
     ),
-    labels.option("lapse_shape", "One-sided lapses react only to a negative excess", "linear", "one-sided"),
+    labels.option(
+        "lapse_shape",
+        "One-sided lapses, the default if yearly, react only to a negative excess",
+        "linear",
+        "one-sided",
+    ),
 )
 RATIO_LABELS = (
     *EXCESS_LABELS,
@@ -49,6 +54,44 @@ VALUE_LABELS = (
     labels.amount("reserve", "Mathematical reserve today, when the subject is a term", ends="(]"),
     *TABLE_LABELS,
 )
+CREDITING = labels.option(
+    "crediting", "The paper's contract, or one credited yearly with guarantees and charges", "paper", "yearly"
+)
+GUARANTEE_LABELS = (
+    labels.rate(
+        "guaranteed_rate",
+        "Least annual credited rate, where a contract has none or its own has ended; otherwise no floor",
+        optional=True,
+        low=-0.2,
+        high=0.2,
+    ),
+    labels.rate(
+        "charge",
+        "Taken off the credited rate, where a contract has none",
+        default=0,
+        low=0,
+        high=0.1,
+        ends="[]",
+    ),
+    labels.rate(
+        "expense_rate", "Expenses at each year's end, over the reserve", default=0, low=0, high=0.1, ends="[]"
+    ),
+)
+_CORRELATION = labels.correlation(
+    "corr_rate_excess", "Correlation of the short rate with the excess rate", default=0
+)
+RATE_NOISE_LABELS = (*VASICEK_LABELS[2:], _CORRELATION)
+YEARLY_LABELS = (
+    *(
+        replace(label, default="one-sided") if label.name == "lapse_shape" else label
+        for label in RATIO_LABELS
+        if label.name not in ("timing", "age")
+    ),
+    *GUARANTEE_LABELS,
+    *RATE_NOISE_LABELS,
+    *TABLE_LABELS,
+)
+"""All that a table of yearly contracts reads, but for the curve."""
 INSURER_LABELS = (
     *VALUE_LABELS,
     labels.amount("assets", "Market value of the assets today"),
@@ -58,7 +101,7 @@ INSURER_LABELS = (
     *CURVE_LABELS,
     labels.correlation("corr_asset_rate", "Correlation of asset returns with the short rate"),
     labels.correlation("corr_asset_excess", "Correlation of asset returns with the excess rate"),
-    labels.correlation("corr_rate_excess", "Correlation of the short rate with the excess rate", default=0),
+    _CORRELATION,
     labels.option(
         "asset_recursion", "Exits take their amount, or their share, of assets", "amount", "proportional"
     ),
@@ -90,7 +133,15 @@ MAX_BREACH = labels.confidence("max_breach", "Accepted chance of a breach during
 
 SAVINGS = Family(
     "Savings contracts and ORSA",
-    (*INSURER_LABELS, *METHOD_LABELS, *PLAN_LABELS, MAX_BREACH, *SIMULATION_LABELS),
+    (
+        *INSURER_LABELS,
+        *METHOD_LABELS,
+        *PLAN_LABELS,
+        MAX_BREACH,
+        *SIMULATION_LABELS,
+        CREDITING,
+        *GUARANTEE_LABELS,
+    ),
     {
         "excess_rate": 0.005,
         "excess_mean": 0.005,
@@ -117,9 +168,37 @@ def optional(column: Column) -> Column:
 
 
 _ALWAYS = (columns.TERM, columns.RESERVE, replace(columns.LAPSE_RATE, blanks=True), columns.COUNT)
+GUARANTEE_COLUMNS = (
+    Column(
+        replace(GUARANTEE_LABELS[0], meaning="Least annual credited rate"),
+        columns.headers(
+            "guarantee guarantee_rate minimum_rate minimum_guaranteed_rate guaranteed_interest_rate tmg "
+            "taux_garanti taux_minimum_garanti garantiezins garantiezinssatz mindestzins"
+        ),
+        blanks=True,
+    ),
+    Column(
+        labels.years(
+            "guarantee_term", "Years that it still holds; for good if empty", optional=True, high=1e4
+        ),
+        columns.headers("guarantee_years terme_tmg durée_tmg durée_de_la_garantie garantiedauer"),
+        blanks=True,
+    ),
+    Column(
+        replace(GUARANTEE_LABELS[1], meaning="Taken off the credited rate", default=None, optional=True),
+        columns.headers(
+            "management_charge annual_charge management_fee amc chgt_enc chargement_sur_encours "
+            "frais_de_gestion frais_sur_encours verwaltungskostensatz"
+        ),
+        blanks=True,
+    ),
+)
+YEARLY_WITHOUT_LIVES = (*_ALWAYS, *GUARANTEE_COLUMNS, replace(optional(columns.AGE), blanks=True))
+YEARLY_COLUMNS = (*YEARLY_WITHOUT_LIVES, columns.SEX, replace(columns.BIRTH_YEAR, blanks=True))
 CONTRACTS = Data(
     "contracts",
-    'Years still to run, or a table of "term", "reserve" and optionally "lapse_rate", "age" and "sex"',
+    'Years still to run, or a table of "term", "reserve" and optionally "lapse_rate", "age" and "sex"; under '
+    'yearly crediting also "guaranteed_rate", "guarantee_term" and "charge"',
     (*_ALWAYS, optional(columns.AGE), columns.SEX, columns.BIRTH_YEAR),
     labels.years("term", "Years still to run", ends="(]"),
 )

@@ -15,16 +15,26 @@ from xlsolv.core.ou import OrnsteinUhlenbeck
 from xlsolv.formulas.families.savings.labels import (
     _ALWAYS,
     CONTRACTS,
+    CREDITING,
     EXCESS_LABELS,
+    GUARANTEE_COLUMNS,
+    GUARANTEE_LABELS,
+    VALUE_LABELS,
 )
 from xlsolv.formulas.families.savings.study import Orsa, balance_sheet
+from xlsolv.formulas.recent import remembered
 from xlsolv.inputs import columns, labels
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.curves import read_short_rate
-from xlsolv.inputs.labels import Label
+from xlsolv.inputs.files import Document
+from xlsolv.inputs.labels import Label, names
 from xlsolv.inputs.mortality import has_mortality, read_mortality
+from xlsolv.inputs.spelling import key
 from xlsolv.inputs.tables import Column, Table, read_table
+from xlsolv.inputs.tables.headers import Header
+from xlsolv.inputs.tables.layout import find_layout
+from xlsolv.inputs.tables.records import read_records
 from xlsolv.models.savings import Contracts, Insurer, Market, Nesting, Plan, Savings
 from xlsolv.models.savings.nested import nested_today
 from xlsolv.spreadsheet.cells import shown
@@ -34,6 +44,10 @@ _YEAR = Column(
 )
 _LAPSE = Column(replace(columns.LAPSE_RATE.label, optional=False))
 _AMOUNT = Column(labels.amount("amount", "Contributions"), {"contribution": 1, "contributions": 1})
+_IGNORES = (
+    "the paper's contract has no guarantee, charge or expense, so that changes nothing. To value them, set "
+    '"crediting" to yearly in BEL_VALUE, or use the COMPANY_ formulas or the company template.'
+)
 _WHOLE_YEARS = 'Annual timing needs whole years to run: round it, or set "timing" to continuous.'
 _NOT_CERTAIN = (
     'Under continuous timing that is an infinite force. Enter less than 1, or set "timing" to annual.'
@@ -44,17 +58,29 @@ def read_excess(basis: Basis) -> OrnsteinUhlenbeck:
     return OrnsteinUhlenbeck(*(basis.real(label.name) for label in EXCESS_LABELS))
 
 
+def check_crediting(basis: Basis) -> None:
+    """For what only the paper's contract has."""
+    if CREDITING.name in basis.entries and basis.option(CREDITING.name) == "yearly":
+        raise InputError(
+            f"{basis.describe(CREDITING.name)}, which of these formulas only BEL_VALUE and BEL_RATIO take. For "
+            "the SCR and the plan of such contracts, use the COMPANY_ formulas or the company template."
+        )
+    if given := [f'"{label.name}"' for label in GUARANTEE_LABELS if label.name in basis.entries]:
+        warn(f"The basis gives {' and '.join(given)}, but {_IGNORES}")
+
+
 def read_behaviour(basis: Basis) -> Savings:
     """All that θ1 and θ2 depend on."""
+    check_crediting(basis)
     return Savings(read_excess(basis), basis.real("lapse_slope"), basis.option("lapse_shape") == "one-sided")
 
 
 def read_savings(basis: Basis) -> Savings:
-    return replace(read_behaviour(basis), continuous=_is_continuous(basis))
+    return replace(read_behaviour(basis), continuous=is_continuous(basis))
 
 
-def _is_continuous(basis: Basis) -> bool:
-    return basis.option("timing") == "continuous"
+def is_continuous(basis: Basis) -> bool:
+    return "timing" in basis.entries and basis.option("timing") == "continuous"
 
 
 def _read_by_year(basis: Basis, name: str, column: Column) -> tuple[Table, Ints]:
@@ -70,17 +96,17 @@ def read_lapse_table(basis: Basis) -> tuple[Table, Ints]:
     return _read_by_year(basis, "lapse_table", _LAPSE)
 
 
-def _lapse_rates(basis: Basis, term: Floats) -> Floats:
+def lapse_rates(basis: Basis, term: Floats) -> Floats:
     """For each year of the contracts, with these terms, that have no rate of their own."""
     rates = np.full(ceil(term.max(initial=1.0)), np.nan)
     if basis.has("lapse_table"):
         table, years = read_lapse_table(basis)
-        table.refuse((table.numbers("lapse_rate") == 1) & _is_continuous(basis), "lapse_rate", _NOT_CERTAIN)
+        table.refuse((table.numbers("lapse_rate") == 1) & is_continuous(basis), "lapse_rate", _NOT_CERTAIN)
         rates[years[years <= rates.size] - 1] = table.numbers("lapse_rate")[years <= rates.size]
         if not term.size:
             warn('"lapse_table" has no effect, because every contract has a lapse rate of its own.')
     if term.size and np.isnan(rates).any():
-        if basis.number("lapse_rate") == 1 and _is_continuous(basis):
+        if basis.number("lapse_rate") == 1 and is_continuous(basis):
             raise InputError(f"{basis.describe('lapse_rate')}. {_NOT_CERTAIN}")
         return np.nan_to_num(rates, nan=basis.number("lapse_rate"))
     if basis.has("lapse_rate"):
@@ -109,7 +135,7 @@ def _deaths(basis: Basis, count: int, table: Table | None) -> tuple[Mortality, L
 def _in_whole_years(term: Floats, basis: Basis) -> tuple[Floats, Bools]:
     """The terms, with rounding errors taken out, and those that the timing can't value."""
     whole = (np.abs(term - np.rint(term)) < 1e-9) & (term > 0.5)
-    return np.where(whole, np.rint(term), term), ~whole & (not _is_continuous(basis))
+    return np.where(whole, np.rint(term), term), ~whole & (not is_continuous(basis))
 
 
 def contracts_of_terms(term: Floats, reserve: float, basis: Basis) -> Contracts:
@@ -117,7 +143,7 @@ def contracts_of_terms(term: Floats, reserve: float, basis: Basis) -> Contracts:
     if broken.any():
         raise InputError(f'Subject: "term" is {shown(term[broken][0])}. {_WHOLE_YEARS}')
     deaths = _deaths(basis, term.size, None)
-    return Contracts(term, np.full(term.size, reserve), _lapse_rates(basis, term), None, deaths)
+    return Contracts(term, np.full(term.size, reserve), lapse_rates(basis, term), None, deaths)
 
 
 def contract_columns(basis: Basis) -> tuple[Column, ...]:
@@ -125,28 +151,40 @@ def contract_columns(basis: Basis) -> tuple[Column, ...]:
 
 
 def read_contract_table(source: Source, basis: Basis) -> Table:
-    return read_table(source, contract_columns(basis), basis)
+    document, wanted = Document(source, basis), contract_columns(basis)
+    layout = find_layout(document, wanted, basis)
+    read = {found.index for found in layout.found.values()}
+    matches = Header.at(layout.header.sheet, layout.header.row, GUARANTEE_COLUMNS, {}).matches.values()
+    ignored = [hit.header for hits in matches for hit in hits if hit.index not in read]
+    if ignored := [shown(header) for header in ignored if key(header) not in layout.unwanted]:
+        warn(f"{layout.header.sheet.name} has {', '.join(ignored)}, but {_IGNORES}")
+    return read_records(layout, wanted, document.dialect)
 
 
-def contracts_of_table(table: Table, basis: Basis) -> Contracts:
-    term, reserve = table.numbers("term"), table.numbers("reserve")
-    if not reserve.sum() > 0:
+def check_reserves(table: Table) -> None:
+    if not table.numbers("reserve").sum() > 0:
         raise InputError(f"{table.name} holds no reserve. Give at least one contract with a reserve above 0.")
-    term, broken = _in_whole_years(term, basis)
-    table.refuse(broken, "term", _WHOLE_YEARS)
     if (table.numbers("count") != 1).any():
         warn(
             f'{table.name}: each "reserve" is taken as the total of its row, and is not multiplied by '
             '"count".'
         )
+
+
+def contracts_of_table(table: Table, basis: Basis) -> Contracts:
+    check_reserves(table)
+    reserve = table.numbers("reserve")
+    term, broken = _in_whole_years(table.numbers("term"), basis)
+    table.refuse(broken, "term", _WHOLE_YEARS)
     own = None
     if table.has("lapse_rate"):
         own = table.numbers("lapse_rate")
-        table.refuse((own == 1) & _is_continuous(basis), "lapse_rate", _NOT_CERTAIN)
-    rates = _lapse_rates(basis, term if own is None else term[np.isnan(own)])
+        table.refuse((own == 1) & is_continuous(basis), "lapse_rate", _NOT_CERTAIN)
+    rates = lapse_rates(basis, term if own is None else term[np.isnan(own)])
     return Contracts(term, reserve, rates, own, _deaths(basis, len(table), table))
 
 
+@remembered(names(*VALUE_LABELS))
 def read_portfolios(subject: Source | Floats, basis: Basis) -> list[Contracts]:
     """One for a table, and one for each term of a range."""
     if isinstance(subject, np.ndarray):

@@ -1,0 +1,1 @@
+"""COMPANY_: a life insurer as its own files describe it."""
