@@ -67,7 +67,7 @@ def assert_same(first, second):
 POSITIONS = [
     ["S.06.02.01.01"],
     [
-        "Asset ID Code",
+        "Asset ID",
         "Portfolio",
         "Unit-linked",
         "Quantity",

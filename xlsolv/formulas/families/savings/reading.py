@@ -62,8 +62,8 @@ def check_crediting(basis: Basis) -> None:
     """For what only the paper's contract has."""
     if CREDITING.name in basis.entries and basis.option(CREDITING.name) == "yearly":
         raise InputError(
-            f"{basis.describe(CREDITING.name)}, which of these formulas only BEL_VALUE and BEL_RATIO take. For "
-            "the SCR and the plan of such contracts, use the COMPANY_ formulas or the company template."
+            f"{basis.describe(CREDITING.name)}, which of these formulas only BEL_VALUE and BEL_RATIO take. "
+            "For the SCR and the plan of such contracts, use the COMPANY_ formulas or the company template."
         )
     if given := [f'"{label.name}"' for label in GUARANTEE_LABELS if label.name in basis.entries]:
         warn(f"The basis gives {' and '.join(given)}, but {_IGNORES}")

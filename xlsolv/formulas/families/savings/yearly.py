@@ -29,8 +29,8 @@ def read_yearly_behaviour(basis: Basis) -> Behaviour:
     is_linear = basis.has("lapse_shape") and basis.option("lapse_shape") == "linear"
     if is_linear and basis.number("lapse_slope"):
         warn(
-            '"lapse_shape" is linear, so savers pay in when they earn more than the risk-free rate. Set it to '
-            "one-sided if they can only leave."
+            '"lapse_shape" is linear, so savers pay in when they earn more than the risk-free rate. Set it '
+            "to one-sided if they can only leave."
         )
     return Behaviour(basis.number("lapse_slope"), not is_linear)
 

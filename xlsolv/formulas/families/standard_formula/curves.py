@@ -47,7 +47,8 @@ def _alpha(basis: Basis, rules: Rules) -> float | None:
 def _warn_of_percentages(table: Table) -> None:
     if (highest := table.numbers("rate").max()) > _HIGHEST_USUAL_RATE:
         warn(
-            f'{table.name} has a rate of {highest:.0%} a year. If these are percentages, head them "rate (%)".'
+            f"{table.name} has a rate of {highest:.0%} a year. If these are "
+            'percentages, head them "rate (%)".'
         )
 
 
@@ -69,9 +70,7 @@ def _weights(table: Table, order: Ints, maturities: Ints, point: int) -> Floats:
     liquid = maturities[maturities >= point]
     if not table.has("weight"):
         if liquid.tolist() == list(EURO_WEIGHTS):
-            warn(
-                f'{table.name} has no column "weight", so the weights of EIOPA\'s example for the euro were used.'
-            )
+            warn(f'{table.name} has no column "weight", so those of the euro\'s swaps in 2026 were used.')
             return floats(list(EURO_WEIGHTS.values()))
         if liquid.size > 1:
             warn(f'{table.name} has no column "weight", so the swaps past {point} years were not used.')
@@ -80,7 +79,8 @@ def _weights(table: Table, order: Ints, maturities: Ints, point: int) -> Floats:
     table.refuse(
         (weights > 0) & (table.numbers("maturity") < point),
         "weight",
-        f'Only swaps from the "last_liquid_point" of {point} years on have a weight. Correct one or the other.',
+        f'Only swaps from the "last_liquid_point" of {point} years on have a weight. '
+        "Correct one or the other.",
     )
     if abs(weights.sum() - 1) > 1e-6:
         raise InputError(f"{table.name}: the weights add up to {weights.sum():.6g}. Make them add up to 1.")
@@ -92,9 +92,7 @@ def from_swaps(table: Table, basis: Basis, rules: Rules, horizon: int) -> RiskFr
     maturities = table.numbers("maturity")[order].astype(np.int64)
     _warn_of_percentages(table)
     if not basis.has("credit_adjustment"):
-        warn(
-            'There is no "credit_adjustment", so the swap rates were taken as they stand. The euro\'s is 0.10%.'
-        )
+        warn('There is no "credit_adjustment", so the swap rates were not lowered. For the euro it is 0.10%.')
     rates, ufr = table.numbers("rate")[order] - basis.number("credit_adjustment"), basis.number("ufr")
     point, alpha = _liquid_point(table, maturities, basis), _alpha(basis, rules)
     horizon, previous = max(horizon, int(maturities[-1])), int(maturities[maturities < point].max(initial=0))
@@ -159,7 +157,8 @@ def _from_curve(curve: Curve, basis: Basis, rules: Rules, horizon: int, for_shoc
             "the euro's tenors and weights" if point == _EURO_POINT else f"its forward rate at {point} years"
         )
         warn(
-            f"The shocks of 2027 extrapolate again from the liquid swap rates. There are none, so the curve's "
+            "The shocks of 2027 extrapolate again from the liquid swap rates. There are none, so the "
+            "curve's "
             f'own rates stand in, with {weighted}. Give "swaps" in place of "curve" for the exact shocks.'
         )
     if not basis.has("ufr"):
@@ -178,7 +177,8 @@ def curve_label(basis: Basis) -> str:
         raise InputError(f'{basis.name}: the risk-free rates are missing. Add "curve", or "swaps" and "ufr".')
     if len(given) > 1:
         raise InputError(
-            f"{basis.describe('curve')}, and {basis.describe('swaps')}. Keep one, and enter none for the other."
+            f"{basis.describe('curve')}, and {basis.describe('swaps')}. Keep one, and "
+            "enter none for the other."
         )
     return given[0]
 
@@ -193,7 +193,7 @@ def read_risk_free(
     if curve_label(basis) == "swaps":
         if basis.option("volatility_adjustment") == "yes":
             raise InputError(
-                f'{basis.describe("volatility_adjustment")}, which is for EIOPA\'s file. Give its size as "va".'
+                f'{basis.describe("volatility_adjustment")}, but there are swaps. Give its size as "va".'
             )
         return from_swaps(side_table(basis, "swaps", SWAP_COLUMNS), basis, rules, years), inf
     curve = _basic_curve(basis)
@@ -219,7 +219,7 @@ def read_foreign_curves(basis: Basis, rules: Rules, years: int = MAX_YEARS + 1) 
         curves[code] = RiskFree(_at_whole_years(curve, max(years, *EURO_WEIGHTS)), rules, extrapolation)
     if rules.year == 2027:
         warn(
-            'The shocks of 2027 extrapolate "currency_curves" from 20 years, as for the euro, with each curve\'s '
-            "last forward rate for its UFR."
+            'The shocks of 2027 extrapolate "currency_curves" from 20 years, as for the euro, with '
+            "each curve's last forward rate for its UFR."
         )
     return curves

@@ -140,7 +140,8 @@ def _items(**amounts: Floats | float) -> Rows:
 
 @formula(
     "SF_MCR",
-    "The minimum capital requirement from the provisions, within its corridor of the SCR and above its floor.",
+    "The minimum capital requirement from the provisions, within its corridor of "
+    "the SCR and above its floor.",
     STANDARD_FORMULA,
     _SCR,
     uses=(*_RULES, *names(*MCR_LABELS)),
@@ -232,7 +233,8 @@ def sf_spread(duration: Floats, basis: Basis) -> Floats:
 
 @formula(
     "SF_PARAMETERS",
-    "The law's parameters as they apply, each with its article, and whether more than one source confirms it.",
+    "The law's parameters as they apply, each with its article, and whether more "
+    "than one source confirms it.",
     STANDARD_FORMULA,
     Data("parameters", 'The word "all", or a parameter\'s name'),
     uses=_RULES,

@@ -82,8 +82,8 @@ def _overrides(basis: Basis, year: int) -> dict[str, float]:
         overrides[name] = value
         if value != (legal := Rules(year)[name]):
             warn(
-                f'"law" sets "{name}" to {value:g}, in place of {legal:g} (Article {PARAMETERS[name].article}, '
-                f"rules of {year})."
+                f'"law" sets "{name}" to {value:g}, in place of {legal:g} (Article '
+                f"{PARAMETERS[name].article}, rules of {year})."
             )
     return overrides
 

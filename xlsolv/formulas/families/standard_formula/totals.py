@@ -102,7 +102,8 @@ class Charges:
             self.named[item] = place
             if item in _ADJUSTMENTS and value > 0:
                 raise InputError(
-                    f'{place}: "{item}" is {value:,.10g}, but an adjustment lowers the SCR. Enter {-value:.10g}.'
+                    f'{place}: "{item}" is {value:,.10g}, but an adjustment lowers the '
+                    f"SCR. Enter {-value:.10g}."
                 )
             if item not in _ADJUSTMENTS and value < 0:
                 raise InputError(
@@ -122,8 +123,8 @@ class Charges:
             return
         if item in self.amounts and not self._agrees(item, value):
             raise InputError(
-                f'{self.named[item]}: "{item}" is {self.amounts[item]:,.10g}, but its parts make {value:,.10g}. '
-                "Give the total or all of its parts."
+                f'{self.named[item]}: "{item}" is {self.amounts[item]:,.10g}, but its parts make '
+                f"{value:,.10g}. Give the total or all of its parts."
             )
         self.amounts[item] = value
 
