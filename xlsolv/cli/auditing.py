@@ -17,18 +17,28 @@ _LARGE = 1e6
 
 
 @app.command()
-def verify(book: Book) -> None:
-    """Recompute every result and stored value, and list what differs. Changes nothing."""
-    from xlsolv.hosts.file.workbooks import verify_workbook
+def verify(
+    book: Book,
+    seal: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Also require that it is the run with this seal.")
+    ] = None,
+) -> None:
+    """Compare all that a workbook shows with what its inputs give. Changes nothing."""
+    from xlsolv.hosts.file.workbooks import examine_workbook
 
     with progress_bar("Verifying") as progress, collect() as notes:
-        differences = verify_workbook(book, progress=progress)
-    for difference in differences:
+        verdict = examine_workbook(book, progress=progress, seal=seal)
+    if verdict.own:
+        console().print("The user's own, which xlsolv allows and does not vouch for:", style="bold")
+        for own in verdict.own:
+            console().print(f"  {own}")
+    for difference in verdict.differences:
         console().print(difference)
     show_warnings(notes.warnings)
-    if differences:
-        console().print(f"{book}: {len(differences):,} difference{'s' * (len(differences) > 1)}.")
+    if count := len(verdict.differences):
+        console().print(f"{book}: {count:,} difference{'s' * (count > 1)}.")
         raise typer.Exit(DIFFERENT)
+    console().print(f"Seal: {verdict.seal}")
     console().print(f"{book}: every result and stored value agrees with the inputs.")
 
 
@@ -40,11 +50,12 @@ def audit(book: Book, out: Annotated[Path, typer.Option(help="The .xlsx file to 
 
     try:
         with progress_bar("Verifying") as progress, collect() as notes:
-            audit_workbook(book, out, progress=progress)
+            seal = audit_workbook(book, out, progress=progress)
     except OutOfDate as error:
         console(stderr=True).print(str(error))
         raise typer.Exit(DIFFERENT) from None
     show_warnings(notes.warnings)
+    console().print(f"Seal: {seal}")
     console().print(f"Wrote {out}")
 
 

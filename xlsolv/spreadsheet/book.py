@@ -1,7 +1,7 @@
 """All that a run needs from whichever host holds the cells."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
@@ -52,6 +52,8 @@ class CellFormula:
     text: str
     """Without its equals sign."""
     is_array: bool = False
+    spills: bool = field(default=False, compare=False)
+    """An array formula that takes as many cells as its result has."""
 
 
 class StoredBook(Book, Protocol):
@@ -63,3 +65,8 @@ class StoredBook(Book, Protocol):
 
     def store(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
         """Replace the stored values of the formula that fills the area, and keep the formula."""
+
+
+class SpillingBook(StoredBook, Protocol):
+    def respill(self, old: Area, new: Area) -> None:
+        """Give a spilled formula another size, unless cells are in the way. Then store its values."""

@@ -31,13 +31,13 @@ from xlsolv.spreadsheet.cells import Cell, Rows, is_blank
 from xlsolv.spreadsheet.digits import fifteen_digits
 
 GENERAL = "General"
-_FACTS = "xlsolv version", "Python version", "numpy version", "scipy version", "Time of the run (UTC)"
+UNREPEATABLE = "xlsolv version", "Python version", "numpy version", "scipy version", "Time of the run (UTC)"
 _FINGERPRINT = "Fingerprint of all inputs"
 
 FACTS = Figures(
     "Run_record",
     "The run",
-    tuple(Field(title, GENERAL) for title in (*_FACTS, "Seed", "Paths", _FINGERPRINT)),
+    tuple(Field(title, GENERAL) for title in (*UNREPEATABLE, "Seed", "Paths", _FINGERPRINT)),
     ("Recorded",),
 )
 SOURCES = Sentences("Run_sources", "Sources of tables and curves", 10)
@@ -132,7 +132,7 @@ def other_versions(recorded: Rows) -> list[str]:
     """Of the programs behind a run's figures, each that isn't the one in use now."""
     return [
         f"{title.removesuffix(' version')} {was} (this is {now})"
-        for title, (was,), now in zip(_FACTS, recorded, _versions(), strict=False)
+        for title, (was,), now in zip(UNREPEATABLE, recorded, _versions(), strict=False)
         if was != now and not title.startswith("Python")
     ]
 

@@ -72,6 +72,10 @@ def seals_in(text: str) -> list[str]:
     return _IN_FOOTER.findall(text)
 
 
+def without_seal(text: str) -> str:
+    return _IN_FOOTER.sub("", text).strip()
+
+
 def own_sheets(book: Book, template: Template) -> list[str]:
     """The template's sheets, as they are called in this workbook."""
     blocks = [block.name for block in template.blocks if not isinstance(block, Charts)]

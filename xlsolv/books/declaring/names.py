@@ -15,7 +15,8 @@ TEMPLATE = "xlsolv_template"
 FORMAT = "xlsolv_format"
 BANNER = "Run_status"
 FROZEN = "Frozen_formulas"
-"""Only an audit copy has it."""
+DISCLOSED = "Disclosed_changes"
+"""Only an audit copy has these two."""
 
 
 def range_guard(page_number: int) -> str:

@@ -10,7 +10,8 @@ from xlsolv.books.cells import record
 from xlsolv.books.cells.input_cells import InputCells, check_cells, read_cells
 from xlsolv.books.cells.result_cells import place
 from xlsolv.books.declaring.template import Figures, Inputs, Sentences, Template
-from xlsolv.books.handover.verify import changed_inputs, same
+from xlsolv.books.handover.findings import same
+from xlsolv.books.handover.recomputing import changed_inputs
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import collect, warn
 from xlsolv.core.streams import Progress

@@ -1,197 +1,172 @@
-"""Whether a workbook's results and stored values still belong to its inputs. Nothing is written."""
+"""Whether a workbook shows what its inputs give, and nothing else unannounced. Nothing is written."""
 
-import math
-import re
-from collections.abc import Iterable, Iterator, Sequence, Set
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from xlsolv.books.cells import record
-from xlsolv.books.cells.input_cells import InputCells, check_cells, read_cells
+from xlsolv.books.cells.input_cells import InputCells, check_cells, read_cells, table_area
 from xlsolv.books.cells.live_formulas import calculator_for, template_formulas
-from xlsolv.books.cells.our_formulas import canonical, our_calls
+from xlsolv.books.cells.our_formulas import new_calculator, our_calls
 from xlsolv.books.cells.result_cells import place
-from xlsolv.books.declaring.names import FROZEN, find_area
-from xlsolv.books.declaring.template import Figures, Inputs, Result, Sentences, Template
-from xlsolv.books.handover.planned_checks import planned_checks
+from xlsolv.books.cells.seal import seal_of
+from xlsolv.books.declaring.names import BASIS, DISCLOSED, FROZEN, find_area
+from xlsolv.books.declaring.template import Inputs, Result, Template
+from xlsolv.books.handover import disclosures, page_findings, pages, recomputing
+from xlsolv.books.handover.chart_findings import false_previews
+from xlsolv.books.handover.findings import gathered
+from xlsolv.books.handover.package import Package
+from xlsolv.books.handover.reference import of_added_sheets
 from xlsolv.books.running.run import compute
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress
-from xlsolv.inputs.labels import fold
-from xlsolv.spreadsheet.addresses import Area
-from xlsolv.spreadsheet.book import Book, CellFormula, StoredBook
-from xlsolv.spreadsheet.calculation import Unsupported
-from xlsolv.spreadsheet.calculation.errors import NAME, NOT_CALCULATED
-from xlsolv.spreadsheet.calculation.tokens import named_area
-from xlsolv.spreadsheet.cells import Cell, Rows, is_blank, shown
+from xlsolv.spreadsheet.book import CellFormula
 
-_RELATIVE, _ABSOLUTE = 1e-9, 1e-12
-"""Processors round exp and log differently, and spreadsheets save 15 digits."""
-_OF_AN_ERROR = 1e-6
-"""A standard error is a small difference of large figures, which magnifies their rounding."""
-_NAMES_AN_ERROR = re.compile(r"(standard|std) error", re.IGNORECASE)
-UNCALCULATED = (NOT_CALCULATED, NAME)
-"""What a formula holds after a program that can't work it out has saved it. That is no wrong number."""
+_ADDED = "Method", "Formula list"
 
 
-def same(one: Cell, other: Cell, relative: float = _RELATIVE) -> bool:
-    if type(one) in (float, int) and type(other) in (float, int):
-        return math.isclose(one, other, rel_tol=relative, abs_tol=_ABSOLUTE)  # type: ignore[arg-type]
-    return one == other or (is_blank(one) and is_blank(other))
+@dataclass
+class Verdict:
+    seal: str
+    """Of the results and the record as they stand."""
+    differences: list[str] = field(default_factory=list)
+    """Each in words, with its cell."""
+    own: list[str] = field(default_factory=list)
+    """The user's notes, styling and sheets."""
 
 
-def _spelt(cell: Cell) -> str:
-    return f'"{cell}"' if isinstance(cell, str) and cell.isprintable() and cell.strip() else shown(cell)
+def split_formulas(
+    book: Package, template: Template, is_copy: bool
+) -> tuple[list[CellFormula], list[CellFormula]]:
+    """The template's formulas: those that the workbook holds, and those that it holds as values."""
+    formulas = list(template_formulas(book, template))
+    frozen = [formula for formula in formulas if is_copy and our_calls(formula.text)]
+    return [formula for formula in formulas if not (is_copy and our_calls(formula.text))], frozen
 
 
-def _differs(cell: Area, found: Cell, fresh: Cell) -> str:
-    return f"{cell} is {_spelt(found)}, but the inputs give {_spelt(fresh)}."
+def _results(
+    book: Package, template: Template, cells: InputCells, inputs: Inputs, is_sealed: bool, progress: Progress
+) -> list[str]:
+    fresh = compute(template, inputs, progress).cells()
+    sheets = [cells.basis.name, *(grid.name for grid in cells.tables.values())]
+    notes: list[Result] = [block for block in record.blocks(template) if block.name in fresh]
+    differences = list(recomputing.edited_results(book, template.results, fresh, sheets))
+    reworded = list(recomputing.edited_results(book, notes, fresh, sheets))
+    if is_sealed or not reworded:
+        return differences + reworded
+    today = " ".join(str(line) for (line,) in fresh[record.WARNINGS.name])
+    warn(
+        f"The run was made by an earlier release, whose warnings and sources differ. This one warns: {today}"
+    )
+    kept, shown = (
+        " ".join(str(line) for (line,) in place(book, block).values(book))
+        for block in (record.WARNINGS, record.SHOWN_WARNINGS)
+    )
+    if "".join(shown.replace("Warning: ", "").split()) != "".join(kept.removesuffix("None.").split()):
+        differences.append(
+            f"{find_area(book, record.SHOWN_WARNINGS.name)} doesn't show the recorded warnings."
+        )
+    return differences
 
 
-def changed_inputs(book: Book, template: Template, cells: InputCells, prints: list[str]) -> list[str]:
-    then = {fold(str(label)): (label, value) for label, value in place(book, record.ASSUMPTIONS).values(book)}
-    changes = []
-    for row, (label, value) in enumerate(cells.basis.rows):
-        _, was = then.pop(fold(str(label)), (label, None))
-        if record.spelt(value) != record.spelt(was):
-            at_run = "not there" if was is None else shown(was)
-            cell = cells.basis.place(row, 1)
-            changes.append(f"{cell}: {shown(label)} is {shown(value)}, but was {at_run} at the run.")
-    changes += [
-        f"{cells.basis.name}: {shown(label)} is gone, but was {shown(was)} at the run."
-        for label, was in then.values()
-    ]
-    names = [cells.basis.name, *(cells.files[n].name if n in cells.files else n for n in cells.tables)]
-    recorded = place(book, record.fingerprints(template)).values(book)
-    for name, now, (was,) in list(zip(names, prints, recorded, strict=True))[bool(changes) :]:
-        if now != was:
-            changes.append(f"{name} has changed since the run: its fingerprint is {now}, but was {was}.")
-    return changes
-
-
-def _tolerance(block: Result, row: int, column: int) -> float:
-    if isinstance(block, Sentences):
-        return _RELATIVE
-    if isinstance(block, Figures):
-        titles = block.fields[row].title, block.columns[column]
-    else:
-        titles = block.fields[column].title, block.title
-    return _OF_AN_ERROR if any(map(_NAMES_AN_ERROR.search, titles)) else _RELATIVE
-
-
-def _edited_block(book: StoredBook, block: Result, fresh: Rows) -> Iterator[str]:
-    placed = place(book, block)
-    for row, (found, wanted) in enumerate(zip_longest(placed.read(book), fresh)):
-        if found is None:
-            yield f'{placed.area} ("{block.title}") lacks the row: {", ".join(map(_spelt, wanted))}.'
-            continue
-        for column, ((cell, value), expected) in enumerate(zip_longest(found, wanted or ())):
-            if not same(value, expected, _tolerance(block, row, column)):
-                yield _differs(cell, value, expected)
-
-
-def _edited_results(book: StoredBook, template: Template, fresh: dict[str, Rows]) -> Iterator[str]:
-    for block in (*template.results, *record.blocks(template)):
-        if block.name in fresh:
-            yield from _edited_block(book, block, fresh[block.name])
-
-
-def _edited_facts(book: StoredBook, inputs: Inputs, prints: list[str]) -> Iterator[str]:
-    fixed = record.fixed_facts(inputs, prints)
-    for field, ((cell, value),) in zip(
-        record.FACTS.fields, place(book, record.FACTS).read(book), strict=True
-    ):
-        if field.title in fixed and not same(value, fixed[field.title]):
-            yield _differs(cell, value, fixed[field.title])
-
-
-def _overwritten(book: StoredBook, expected: Iterable[CellFormula]) -> Iterator[str]:
-    found = {formula.area.part(0, 0): formula for formula in book.formulas()}
-    for formula in expected:
-        corner = formula.area.part(0, 0)
-        actual = found.get(corner)
-        if actual is None:
-            yield f"{corner} holds the value {shown(book.read(corner)[0][0])}, in place of ={formula.text}"
-        elif actual.text != formula.text and canonical(actual.text) != canonical(formula.text):
-            yield f"{corner} holds ={actual.text}, in place of ={formula.text}"
-        elif actual.area != formula.area:
-            yield f"A formula fills {actual.area}, in place of {formula.area.address()}."
-
-
-def _stale_values(
-    book: StoredBook, template: Template, formulas: Iterable[CellFormula], frozen: Set[CellFormula]
-) -> Iterator[str]:
-    calculator = calculator_for(book, template)
-    for formula in formulas:
-        stored = book.read(formula.area)
-        if stored[0][0] in UNCALCULATED and formula not in frozen:
-            continue
-        try:
-            fresh = calculator.rows(formula)
-        except Unsupported:
-            warn(f"{formula.area} was not checked: only a spreadsheet can work out its formula.")
-            continue
-        for r, (found, wanted) in enumerate(zip(stored, fresh, strict=True)):
-            for c, (value, expected) in enumerate(zip(found, wanted, strict=True)):
-                if not same(value, expected):
-                    yield _differs(formula.area.part(r, c), value, expected)
-
-
-def _listed_frozen(book: StoredBook, own: Sequence[CellFormula]) -> Iterator[CellFormula]:
+def _users_frozen(book: Package, own: Sequence[CellFormula]) -> Iterator[CellFormula]:
     """The user's formulas in an audit copy's list. The template's are found by name instead."""
-    area, sheets = find_area(book, FROZEN), book.sheets()
-    for sheet, address, text, *_ in book.read(area)[1:]:
-        cells = named_area("'{}'!{}".format(str(sheet).replace("'", "''"), address))
-        if cells and sheet in sheets and not any(cells.overlaps(formula.area) for formula in own):
-            yield CellFormula(cells, str(text).removeprefix("="), is_array=True)
+    for row in disclosures.listed_in(book, FROZEN):
+        cells = disclosures.area_of_row(row)
+        if cells and cells.sheet in book.sheets() and not any(cells.overlaps(f.area) for f in own):
+            yield CellFormula(cells, row[2].removeprefix("="), is_array=True)
 
 
-def _edited_checks(
-    book: StoredBook, template: Template, inputs: Inputs
-) -> tuple[list[str], list[CellFormula]]:
-    plan = planned_checks(book, template, inputs)
-    differences = []
-    for name, planned in plan.names.items():
-        area = find_area(book, name)
-        if area != planned:
-            return [f"The sheet {planned.sheet} has been renamed, or its rows or columns moved."], []
-        for (r, c), value in plan.pages[planned.sheet].values.items():
-            if isinstance(value, float) and not same(found := book.read(area.part(r, c))[0][0], value):
-                differences.append(_differs(area.part(r, c), found, value))
-    return differences, plan.cell_formulas
+def _stored_values(
+    book: Package, template: Template, live: list[CellFormula], frozen: list[CellFormula]
+) -> Iterator[str]:
+    yield from recomputing.overwritten(book, live)
+    corners, calculator = {formula.area.part(0, 0) for formula in live}, calculator_for(book, template)
+    inputs = [find_area(book, BASIS), *(table_area(book, table) for table in template.tables)]
+    ours, others = [], []
+    for formula in book.formulas():
+        if formula.area.part(0, 0) in corners or our_calls(formula.text):
+            ours.append(formula)
+        elif book.area(DISCLOSED) or any(map(formula.area.overlaps, inputs)):
+            others.append(formula)
+    yield from recomputing.stale_values(book, calculator, [*ours, *frozen], set(frozen))
+    yield from recomputing.stale_own_values(book, calculator, others)
 
 
-def verify(book: StoredBook, template: Template, progress: Progress) -> list[str]:
-    """Each difference, in words, with its cell and both values."""
+def _added_by_the_first_release(book: Package) -> tuple[list[str], list[CellFormula], list[str]]:
+    """Its check sheets were worded otherwise, so all that can be asked is that their formulas hold."""
+    warn(
+        "This audit copy was made by an earlier release. It has no seal and no disclosures, and the words of "
+        "its check sheets and Method were not compared. For those, ask for a new copy."
+    )
+    checks = [sheet for sheet in book.sheets() if sheet.startswith("Check ")]
+    formulas = [formula for formula in book.formulas() if formula.area.sheet in checks]
+    calculator, differences = new_calculator(book), []
+    for sheet in checks:
+        verdict = next((f for f in formulas if f.area.sheet == sheet), None)
+        if verdict is None or not str(calculator.rows(verdict)[0][0]).startswith("Every step agrees"):
+            differences.append(f"The steps on {sheet} don't agree with xlsolv's values.")
+    return [*checks, *_ADDED], formulas, differences
+
+
+def _examine(book: Package, template: Template, progress: Progress) -> Verdict:
+    verdict, seals = Verdict(seal_of(book, template)), pages.shown_seals(book, template)
+    is_sealed, is_copy = pages.is_sealed(book, seals), disclosures.is_audit_copy(book)
     cells = read_cells(book, template)
     prints = record.fingerprints_of(cells)
-    differences = changed_inputs(book, template, cells, prints)
+    differences = verdict.differences
+    differences += recomputing.changed_inputs(book, template, cells, prints)
     unchanged = not differences
     try:
         inputs = check_cells(cells, template)
-        outcome = compute(template, inputs, progress)
+        differences += _results(book, template, cells, inputs, is_sealed, progress)
     except InputError as error:
         if unchanged:
             raise
-        return [*differences, f"The inputs can't be run as they now stand. {error}"]
+        differences.append(f"The inputs can't be run as they now stand. {error}")
+        return verdict
+    if unchanged:
+        differences += recomputing.edited_facts(book, inputs, prints)
+    if is_sealed:
+        differences += pages.broken_seal(book, template, seals, verdict.seal, explained=bool(differences))
 
-    differences += _edited_results(book, template, dict(outcome.cells()))
+    live, frozen = split_formulas(book, template, is_copy)
+    checks: list[CellFormula] = []
+    if is_copy and is_sealed:
+        disclosed = disclosures.listed_in(book, DISCLOSED)
+        added = disclosures.added_sheets(
+            book, template, inputs, disclosures.listed_in(book, FROZEN), disclosed
+        )
+        reference = of_added_sheets(book, added)
+        sheets = [sheet.found.name for sheet in reference.sheets.values()]
+        found = pages.departures(book, template, live, frozen, sheets)
+        differences += pages.undisclosed(found, disclosed)
+        differences += map(str, gathered(f for name in book.sheets() for f in false_previews(book, name)))
+        if unchanged:
+            differences += map(str, gathered(page_findings.findings(reference)))
+            checks = [formula for formula in added.formulas() if formula.area.sheet in book.sheets()]
+        else:
+            checks = [formula for formula in book.formulas() if formula.area.sheet in sheets]
+        verdict.own = [str(finding) for finding in found if disclosures.as_listed(finding) in disclosed]
+    else:
+        sheets, checks, disagreeing = _added_by_the_first_release(book) if is_copy else ([], [], [])
+        found = pages.departures(book, template, live, frozen, sheets if is_copy else None)
+        differences += [*disagreeing, *(str(finding) for finding in found if finding.misleads)]
+        verdict.own = [str(finding) for finding in found if not finding.misleads]
+    frozen += _users_frozen(book, frozen) if is_copy else []
+    differences += _stored_values(book, template, live + checks, frozen)
     if unchanged and differences and (other := record.other_versions(place(book, record.FACTS).values(book))):
         warn(
-            f"The workbook was run with {' and '.join(other)}, which may be why results differ. Verify with "
+            f"The workbook was run with {' and '.join(other)}, which may be why it differs. Verify with "
             "those versions before you conclude that it was edited."
         )
-    live, frozen = list(template_formulas(book, template)), []
-    if unchanged:
-        differences += _edited_facts(book, inputs, prints)
-    if book.area(FROZEN) is not None:
-        frozen = [formula for formula in live if our_calls(formula.text)]
-        live = [formula for formula in live if not our_calls(formula.text)]
-        frozen += _listed_frozen(book, frozen)
-        if unchanged:
-            edited, checks = _edited_checks(book, template, inputs)
-            differences, live = differences + edited, live + checks
-    differences += _overwritten(book, live)
-    corners = {formula.area.part(0, 0) for formula in live}
-    ours = [f for f in book.formulas() if f.area.part(0, 0) in corners or our_calls(f.text)]
-    return [*differences, *_stale_values(book, template, [*ours, *frozen], set(frozen))]
+    return verdict
+
+
+def verify(book: Package, template: Template, progress: Progress, seal: str | None = None) -> Verdict:
+    """With a `seal`, it is also a difference if the workbook is another run."""
+    with book.viewing():
+        verdict = _examine(book, template, progress)
+    if seal is not None and seal != verdict.seal:
+        verdict.differences.insert(0, f"This is not the run that has the seal {seal}.")
+    return verdict

@@ -1,11 +1,11 @@
-"""The sheets that an audit copy adds: the checks, the method, and the list of frozen formulas."""
+"""An audit copy's check sheets."""
 
 import re
 from collections.abc import Callable, Sequence
 
 from xlsolv.books.declaring import names
 from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Steps
-from xlsolv.books.declaring.template import SCIENTIFIC, Template
+from xlsolv.books.declaring.template import SCIENTIFIC
 from xlsolv.books.layout import blocks, styles
 from xlsolv.books.layout.draft import Draft, Sheet
 from xlsolv.spreadsheet.addresses import Area
@@ -122,30 +122,3 @@ class _CheckWriter:
 def add_checks(draft: Draft, checks: Sequence[CheckSheet], label_cell: LabelCell) -> None:
     for check in checks:
         _CheckWriter(draft, draft.add_sheet(f"Check {check.name}"[:31], _WIDTHS), label_cell).write(check)
-
-
-def add_method(draft: Draft, template: Template) -> None:
-    width = 86
-    sheet = draft.add_sheet("Method", (width,), landscape=False)
-    blocks.add_title(sheet, f"{template.title}: method")
-    blocks.add_note(sheet, "A model for ORSA and analysis. It is not the Solvency II standard formula.")
-    for heading, paragraphs in template.method.items():
-        blocks.start_block(sheet, heading)
-        for text in paragraphs:
-            sheet.add([(text, {"text_wrap": True, "valign": "top"})], blocks.lines_needed(text, width) + 0.3)
-
-
-def add_frozen(draft: Draft, formulas: Sequence[CellFormula]) -> None:
-    sheet = draft.add_sheet("Formula list", (22, 14, 120))
-    note = (
-        "These cells held xlsolv formulas, and now hold the values that those gave. Where a formula was "
-        "copied down a column, its first cell's is shown."
-    )
-    blocks.add_title(sheet, "Formulas replaced by their values", note)
-    blocks.start_block(sheet)
-    header = blocks.add_header(sheet, ["Sheet", "Cells", "Formula"], left_aligned=3)
-    sheet.header_row = header.top
-    for formula in formulas:
-        cells = formula.area.sheet, formula.area.address(), blocks.shown_formula(formula.text)
-        sheet.add([(cell, styles.WRAPPED) for cell in cells], blocks.lines_needed(formula.text, 110))
-    draft.define(names.FROZEN, sheet.down_from(header))

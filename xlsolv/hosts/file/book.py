@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula
 from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS, named_area, overlap
 from xlsolv.spreadsheet.cells import Cell, Rows
+from xlsolv.spreadsheet.view.looks import Looks
+from xlsolv.spreadsheet.view.sheet_view import SheetView
 from xlsolv.spreadsheet.xlsx.charts import refresh_charts
 from xlsolv.spreadsheet.xlsx.footers import set_footer, with_footer
 from xlsolv.spreadsheet.xlsx.markup import escape, unescape
@@ -177,6 +179,29 @@ class FileBook:
         with self._sheet(area.sheet) as sheet:
             sheet.store(area, rows)
 
+    def respill(self, old: Area, new: Area) -> None:
+        _check_on_sheet(new)
+        with self._sheet(old.sheet) as sheet:
+            if taken := sheet.in_the_way(old, new):
+                raise InputError(
+                    f"The formula in {old.part(0, 0)} would spill over {new.address()}, and {taken} is in "
+                    "the way. Clear or move the cells there, or move the formula."
+                )
+            sheet.respill(old, new)
+
+    def view(self, sheet: str) -> SheetView:
+        """Use it inside `viewing`."""
+        with self._sheet(sheet) as cells:
+            return SheetView(self._workbook, self._values, Looks(self._workbook, self._values.styles), cells)
+
+    def viewing(self) -> AbstractContextManager[None]:
+        """Inside the block, malformed content is reported as damage."""
+        return self._package.reading("its formats or drawings")
+
+    def other_sheets(self) -> list[str]:
+        """Chart sheets and the like."""
+        return [name for name in self._workbook.sheets() if name not in self._parts]
+
     def freeze(self, area: Area) -> None:
         """Replace each formula that fills any of the area's cells by its stored values."""
         with self._sheet(area.sheet) as sheet:
@@ -220,8 +245,8 @@ class FileBook:
         """Have Excel recompute every formula when it next opens the file."""
         self._workbook.section("calcPr").set("fullCalcOnLoad", "1")
 
-    def refresh_charts(self, titles: Collection[str]) -> None:
-        """Bring the numbers that the charts with those titles keep up to date with their cells."""
+    def refresh_charts(self, titles: Collection[str] | None) -> None:
+        """Bring the numbers that the charts with those titles, or all, keep up to date with their cells."""
 
         def column(area: Area) -> list[Cell] | None:
             return charted(self, area) if area.width == 1 and area.sheet.lower() in self._titles else None

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from xlsolv.books.cells import record
 from xlsolv.books.cells.input_cells import table_area
+from xlsolv.books.cells.seal import read_seal
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.handover.audit import make_audit_copy
 from xlsolv.books.handover.diff import Comparison, compare
-from xlsolv.books.handover.verify import verify
+from xlsolv.books.handover.verify import Verdict, verify
 from xlsolv.books.running.build import build
 from xlsolv.books.running.importing import import_file
 from xlsolv.books.running.run import Outcome, run
@@ -93,20 +94,31 @@ def _open_to_check(path: Path, folder: Path | None) -> FileBook:
     return book if folder is None else FileBook.from_bytes(book.to_bytes(), path.name, folder)
 
 
-def verify_workbook(path: Path, folder: Path | None = None, progress: Progress = silent) -> list[str]:
-    """Each difference between what the workbook shows and what its inputs give."""
+def examine_workbook(
+    path: Path, folder: Path | None = None, progress: Progress = silent, seal: str | None = None
+) -> Verdict:
     book = _open_to_check(path, folder)
-    return verify(book, template_of(book), progress)
+    return verify(book, template_of(book), progress, None if seal is None else read_seal(seal))
 
 
-def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: Progress = silent) -> None:
-    """Raises `OutOfDate`, and writes nothing, unless the workbook passes `verify`."""
+def verify_workbook(path: Path, folder: Path | None = None, progress: Progress = silent) -> list[str]:
+    """Each difference from what the workbook should show. The user's own changes are warnings."""
+    verdict = examine_workbook(path, folder, progress)
+    for own in verdict.own:
+        warn(f"Not xlsolv's, and not checked: {own}")
+    return verdict.differences
+
+
+def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: Progress = silent) -> str:
+    """Returns the seal. Raises `OutOfDate`, and writes nothing, unless the workbook passes `verify`."""
     book = _open_to_check(path, folder)
     _require_ending(out, ".xlsx")
     if out.exists() and out.samefile(path):
         raise InputError(f"The audit copy would replace {path.name} itself. Choose another name.")
-    make_audit_copy(book, template_of(book), progress)
+    book.will_save_as(out)
+    seal = make_audit_copy(book, template_of(book), progress)
     book.save(out)
+    return seal
 
 
 def diff_workbooks(old: Path, new: Path, progress: Progress = silent) -> Comparison:

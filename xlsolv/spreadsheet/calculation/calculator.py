@@ -61,11 +61,19 @@ class Calculator:
 
     def rows(self, formula: CellFormula) -> Rows:
         """The formula's fresh value, fitted to its area."""
+        return fitted(self._result(formula), formula.area.height, formula.area.width).tolist()
+
+    def needed(self, formula: CellFormula) -> Area:
+        """The area that would show the formula's whole result, and no more."""
+        result = self._result(formula)
+        return formula.area.part(0, 0, *(result.shape if isinstance(result, np.ndarray) else (1, 1)))
+
+    def _result(self, formula: CellFormula) -> Value:
         self._settle(formula)
         result = self._results[formula]
         if isinstance(result, Unsupported):
             raise Unsupported(str(result))
-        return fitted(result, formula.area.height, formula.area.width).tolist()
+        return result
 
     def assume(self, formula: CellFormula, value: float | str) -> None:
         """Take a formula's value from a caller that has a quicker way to it."""

@@ -40,11 +40,11 @@ def _refresh(chart: Element, column: Column) -> bool:
     return changed
 
 
-def refresh_charts(package: Package, titles: Collection[str], column: Column) -> None:
-    """Only the charts with those titles are touched, and only if their numbers have changed."""
+def refresh_charts(package: Package, titles: Collection[str] | None, column: Column) -> None:
+    """The charts with those titles, or all, are touched only if their numbers have changed."""
     for part in package.names():
         if package.type_of(part).endswith("drawingml.chart+xml"):
             chart = package.tree(part)
             title = "".join(text.text or "" for text in chart.iterfind("{*}chart/{*}title//{*}t"))
-            if title in titles and _refresh(chart, column):
+            if (titles is None or title in titles) and _refresh(chart, column):
                 package.edit(part)

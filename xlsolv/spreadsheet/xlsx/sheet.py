@@ -81,10 +81,37 @@ class Sheet:
 
     def formulas(self) -> list[CellFormula]:
         return [
-            CellFormula(self._area_at(position), unescape(text), position in self._arrays)
+            CellFormula(
+                self._area_at(position), unescape(text), position in self._arrays, self._spills(position)
+            )
             for position in sorted(self.part.formulas)
             if (text := self._formula_text(position))
         ]
+
+    def _spills(self, position: Position) -> bool:
+        extras = self.part.extras.get(position)
+        return position in self._arrays and extras is not None and "cm" in extras.attributes
+
+    def in_the_way(self, old: Area, new: Area) -> Area | None:
+        """The first cell that keeps a spill from growing: one that holds anything, or is merged."""
+        merged = [area_of(merge.attrib["ref"], self.name) for merge in self.part.root.iter("{*}mergeCell")]
+        taken = [area for area in (*self._formula_areas(new), *merged) if area != old]
+        cells = {position for area in taken for position in _positions(overlap(area, new))}
+        cells |= {
+            (r, c) for r, c in _positions(new) if self.part.rows.get(r, {}).get(c, (None,) * 3)[2] is not None
+        }
+        return next((Area(self.name, *at) for at in sorted(cells - set(_positions(old)))), None)
+
+    def respill(self, old: Area, new: Area) -> None:
+        """The spill at that corner fills the new area, whose values are yet to be stored."""
+        corner = old.top, old.left
+        for position in set(_positions(old)) - {corner}:
+            self.part.formulas.pop(position, None)
+        self._put(old, [[None] * old.width] * old.height)
+        self._put(new.part(0, 0), [[NOT_CALCULATED]], is_result=True)
+        self._arrays[corner] = new
+        self.part.formulas[corner].attributes["ref"] = new.address()
+        self.lost_formulas = True
 
     def _area_at(self, position: Position) -> Area:
         return self._arrays.get(position) or Area(self.name, *position)

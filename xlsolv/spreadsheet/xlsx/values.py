@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from xlsolv.spreadsheet.calculation import errors
 from xlsolv.spreadsheet.calculation.dates import from_serial, to_serial
 from xlsolv.spreadsheet.calculation.tokens import MAX_TEXT
 from xlsolv.spreadsheet.cells import Cell, CellError, shown
-from xlsolv.spreadsheet.xlsx.markup import escape, is_true, parse, string_of, unescape
+from xlsolv.spreadsheet.xlsx.markup import Element, escape, is_true, parse, string_of, unescape
 from xlsolv.spreadsheet.xlsx.styles import Styles
 from xlsolv.spreadsheet.xlsx.workbook import Workbook
 
@@ -26,13 +27,24 @@ class Values:
         self.styles = Styles(workbook)
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _shared(self) -> tuple[list[str], dict[int, Element]]:
         package = self._workbook.package
         part = package.linked(self._workbook.part, "sharedStrings")
         if part is None:
-            return []
+            return [], {}
         with package.reading(part):
-            return [string_of(item) for item in parse(package.data(part)).iterfind("{*}si")]
+            items = parse(package.data(part)).findall("{*}si")
+            formatted = {i: deepcopy(item) for i, item in enumerate(items) if item.find("{*}r") is not None}
+            return list(map(string_of, items)), formatted
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        return self._shared[0]
+
+    @property
+    def formatted_strings(self) -> dict[int, Element]:
+        """The shared strings whose parts have fonts of their own, by index."""
+        return self._shared[1]
 
     def decode(self, stored: Stored) -> Cell:
         style, kind, text = stored

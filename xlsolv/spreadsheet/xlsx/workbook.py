@@ -63,6 +63,18 @@ class Workbook:
                 found[name] = links[id]
         return found
 
+    def is_hidden(self, sheet: str) -> bool:
+        listed = self.root.iterfind("{*}sheets/{*}sheet")
+        return any(
+            unescape(s.get("name", "")) == sheet and s.get("state", "visible") != "visible" for s in listed
+        )
+
+    def local_names(self, sheet: str) -> dict[str, str]:
+        """The names that only this sheet sees, in lower case, with their text."""
+        scope = str(list(self.sheets()).index(sheet))
+        own = [name for name in self.names() if name.get("localSheetId") == scope]
+        return {name.get("name", "").lower(): unescape(name.text or "") for name in own}
+
     def attach(self, kind: str, pattern: str, data: bytes) -> Link:
         """Add a worksheet or a style sheet, in the workbook's folder."""
         folder = self.part[: self.part.rfind("/") + 1]

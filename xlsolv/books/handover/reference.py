@@ -1,0 +1,160 @@
+"""What a workbook should show: its template, laid out anew and filled with the workbook's own results."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+from xlsolv.books.cells import imports, record
+from xlsolv.books.cells.input_cells import table_area
+from xlsolv.books.cells.result_cells import place
+from xlsolv.books.cells.seal import SEAL
+from xlsolv.books.declaring.names import BANNER, BASIS, find_area
+from xlsolv.books.declaring.template import Result, Template
+from xlsolv.books.handover.alignment import Aligned, by_content, by_corner
+from xlsolv.books.handover.package import Package
+from xlsolv.books.layout.draft import Draft
+from xlsolv.books.layout.render import render
+from xlsolv.books.layout.sheets import lay_out
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.book import CellFormula
+from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS
+from xlsolv.spreadsheet.cells import is_blank
+from xlsolv.spreadsheet.view.sheet_view import SheetView
+
+
+class Role(Enum):
+    """Of a cell that holds more than the template's fixed words. Its value is checked elsewhere."""
+
+    RESULT = auto()
+    FORMULA = auto()
+    """One of the template's."""
+    FROZEN = auto()
+    """One of the template's formulas, which an audit copy holds as a value."""
+    INPUT = auto()
+    TABLE = auto()
+
+
+@dataclass
+class Reference:
+    book: Package
+    own: Package
+    names: Mapping[str, Area]
+    """Where the template has them."""
+    tables: Mapping[str, Area] = field(default_factory=dict)
+    """The input tables, by name, where the workbook has them."""
+    sheets: dict[str, Aligned] = field(default_factory=dict)
+    """By the template's name for each. A deleted one is left out."""
+    roles: dict[str, dict[tuple[int, int], Role]] = field(default_factory=lambda: defaultdict(dict))
+    """By the workbook's sheets and cells."""
+
+    def assign(self, area: Area, role: Role) -> None:
+        rows, columns = range(area.top, area.top + area.height), range(area.left, area.left + area.width)
+        self.roles[area.sheet].update({(row, column): role for row in rows for column in columns})
+
+    def table_on(self, sheet: str) -> Area | None:
+        """From its corner to the edges of the sheet."""
+        for area in self.tables.values():
+            if area.sheet == sheet:
+                return replace(area, height=SHEET_ROWS - area.top, width=SHEET_COLUMNS - area.left)
+        return None
+
+    @property
+    def first_sheet(self) -> str | None:
+        return self.names[BANNER].sheet if BANNER in self.names else None
+
+    def places(self, area: Area) -> Iterator[Area]:
+        """Where cells of the template may now be: among their neighbours, or moved with their block."""
+        if area.sheet in self.sheets:
+            yield self.sheets[area.sheet].moved(area)
+        for name, own in self.names.items():
+            if own.overlaps(area) and (block := self.book.area(name)):
+                grown = (block.height - own.height) * (
+                    area.top + area.height == own.top + own.height > area.top + 1
+                )
+                if area.height + grown > 0:
+                    yield block.part(
+                        area.top - own.top, area.left - own.left, area.height + grown, area.width
+                    )
+
+
+def _title(view: SheetView) -> object:
+    return next((view.value(*at) for at in view.filled()), None)
+
+
+def _counterpart(reference: Reference, own: SheetView, named: Sequence[Area]) -> str | None:
+    """The sheet of the same name, if it starts the same; or else the one that has most of its names."""
+    book = reference.book
+    votes = Counter(area.sheet for area in named)
+    if own.name in book.sheets() and (not votes or _title(book.view(own.name)) == _title(own)):
+        return own.name
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def _align(reference: Reference) -> None:
+    for title in reference.own.sheets():
+        own = reference.own.view(title)
+        pairs = {
+            name: (area, found)
+            for name, area in reference.names.items()
+            if area.sheet == title and (found := reference.book.area(name))
+        }
+        sheet = _counterpart(reference, own, [found for _, found in pairs.values()])
+        if sheet is None:
+            continue
+        view = reference.book.view(sheet)
+        table = next((pair for name, pair in pairs.items() if name in reference.tables), None)
+        if table and table[1].sheet == sheet:
+            reference.sheets[title] = by_corner(own, view, *table)
+        elif all(replace(area, sheet=sheet) == found for area, found in pairs.values()):
+            reference.sheets[title] = Aligned(own, view)
+        else:
+            reference.sheets[title] = by_content(own, view)
+
+
+def _written(book: Package, template: Template) -> list[Result]:
+    optional: tuple[Result, ...] = SEAL, imports.IMPORTS
+    return [*template.results, *record.blocks(template), *(b for b in optional if book.area(b.name))]
+
+
+def of_template(
+    book: Package, template: Template, live: Sequence[CellFormula], frozen: Sequence[CellFormula]
+) -> Reference:
+    draft = lay_out(template)
+    own = book.from_bytes(render(draft))
+    tables = {table.name: find_area(book, table.name) for table in template.tables}
+    reference = Reference(book, own, draft.names, tables)
+    for table in template.tables:
+        example = table_area(own, table)
+        own.write(example, [[None] * example.width] * example.height)
+    for block in _written(book, template):
+        placed = place(book, block)
+        values = placed.values(book)
+        if block is imports.IMPORTS:
+            imports.write_imports(own, values)
+        elif own.area(block.name):
+            room = place(own, block)
+            room.write(own, values[: len(room.rows)])
+        for column in placed.columns:
+            for row in placed.rows:
+                reference.roles[placed.area.sheet][placed.area.top + row, placed.area.left + column] = (
+                    Role.RESULT
+                )
+    basis = find_area(book, BASIS)
+    reference.assign(basis.part(0, 1, basis.height), Role.INPUT)
+    for row, (_, value) in enumerate(book.read(basis)):
+        if not is_blank(value):
+            reference.assign(basis.part(row, 0), Role.INPUT)
+    for formulas, role in ((live, Role.FORMULA), (frozen, Role.FROZEN)):
+        for formula in formulas:
+            reference.assign(formula.area, role)
+    _align(reference)
+    return reference
+
+
+def of_added_sheets(book: Package, added: Draft) -> Reference:
+    reference = Reference(book, book.from_bytes(render(added)), added.names)
+    for formula in added.formulas():
+        reference.assign(formula.area, Role.FORMULA)
+    _align(reference)
+    return reference
