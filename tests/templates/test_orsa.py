@@ -1,5 +1,7 @@
 """The ORSA workbook's run and checks."""
 
+import math
+
 import pytest
 
 from tests.books.editing import copy_of, stored, values
@@ -12,8 +14,11 @@ from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
 from xlsolv.books.layout.sheets import lay_out
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
+from xlsolv.inputs.cells import Grid
+from xlsolv.inputs.curves import read_curve
 from xlsolv.spreadsheet.digits import durable
 from xlsolv.templates.orsa import TEMPLATE
+from xlsolv.templates.orsa.reading import scenarios
 
 STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
 QUICK = {"paths": 1000, "repeats": 10, "inner_paths": 2000, "plan_years": 2}
@@ -167,3 +172,23 @@ def test_the_checks_rebuild_our_values(changes):
     compared = [f for f in draft.formulas() if f.area.sheet.startswith("Check") and f.text.startswith("ABS(")]
     assert len(compared) == 6
     assert max(calculator.rows(formula)[0][0] for formula in compared) < TOLERANCE / 10
+
+
+def test_a_rate_stress_moves_a_given_curve():
+    """Both rates up a point is the same as a curve whose continuous rates are all a point higher."""
+    stress = [["label", "Rates rise"], ["short_rate", 0.04], ["rate_mean", 0.06]]
+    outcome = run(Curve=CURVE, Stresses=stress)
+    _, moved = outcome.results["StressResults"]
+    higher = [CURVE[0], *([years, (1 + rate) * math.exp(0.01) - 1] for years, rate in CURVE[1:])]
+    assert moved[1:8] == pytest.approx(run(Curve=higher).results["StressResults"][0][1:8])
+    assert moved[8] > 0.05 and not any("Rates rise" in warning for warning in outcome.warnings)
+
+
+def test_a_stress_of_the_short_rate_alone_fades_along_the_curve():
+    basis = read_inputs(draft_with(Curve=CURVE), TEMPLATE).basis
+    (stressed,) = scenarios(Grid([["label", "Spike"], ["short_rate", 0.05]], "Stresses"), basis).values()
+    for years in (1, 4, 10):
+        added = read_curve(stressed).accumulated(years) - read_curve(basis).accumulated(years)
+        assert added == pytest.approx(0.02 * (1 - math.exp(-0.18 * years)) / 0.18)
+    with pytest.raises(InputError, match="on Inputs, which is missing"):
+        scenarios(Grid([["label", "Spike"], ["short_rate", 0.05]], "Stresses"), basis.without("short_rate"))

@@ -1,4 +1,4 @@
-"""A run's first page, on the terminal."""
+"""A run's report, on the terminal."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from rich import box
 from rich.table import Table
 
-from xlsolv.books.declaring.template import Figures, Results, ResultTable, Sentences, Template
+from xlsolv.books.declaring.template import AMOUNT, Figures, Results, ResultTable, Sentences, Template
+from xlsolv.books.declaring.wording import ROUNDING, unit_rounding_to
 from xlsolv.cli.app import console
 from xlsolv.spreadsheet.cells import Cell
 
@@ -37,22 +38,35 @@ def show_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]
 
 
 def show_results(template: Template, results: Results) -> None:
-    for block in template.pages[0].blocks:
-        if isinstance(block, Sentences):
-            console().print(f"\n{block.title}", style="bold")
-            for (text,) in results[block.name]:
-                console().print(str(text), soft_wrap=False)
-        elif isinstance(block, Figures):
-            rows = [
-                [field.title, *(formatted(cell, field.format) for cell in row)]
-                + [""] * (len(block.columns) - len(row))
-                for field, row in zip(block.fields, results[block.name], strict=True)
-            ]
-            show_table(block.title, ["", *block.columns], rows)
-        elif isinstance(block, ResultTable):
-            rows = [
-                [formatted(row[i] if i < len(row) else None, f.format) for i, f in enumerate(block.fields)]
-                for row in results[block.name]
-            ]
-            show_table(block.title, [field.title for field in block.fields], rows)
+    """The report's pages that fit on one sheet of paper, without their charts."""
+    first, *others = template.pages
+    pages = [first, *(page for page in others if page.one_page)]
+
+    def shown(cell: Cell, format: str) -> str:
+        if format == AMOUNT and isinstance(cell, float | int):
+            return unit_rounding_to(results[ROUNDING.name][0][0]).figure(cell)
+        return formatted(cell, format)
+
+    for page in pages:
+        for block in page.blocks:
+            if isinstance(block, Sentences):
+                if block.look == "note" or (block.look == "study" and page is not first):
+                    continue
+                if block.look != "study":
+                    console().print(f"\n{block.title}" if block.title else "", style="bold")
+                for (text,) in results[block.name]:
+                    console().print(str(text), soft_wrap=False)
+            elif isinstance(block, Figures):
+                rows = [
+                    [field.title, *(shown(cell, field.format) for cell in row)]
+                    + [""] * (len(block.columns) - len(row))
+                    for field, row in zip(block.fields, results[block.name], strict=True)
+                ]
+                show_table(block.title, ["", *block.columns], rows)
+            elif isinstance(block, ResultTable):
+                rows = [
+                    [shown(row[i] if i < len(row) else None, f.format) for i, f in enumerate(block.fields)]
+                    for row in results[block.name]
+                ]
+                show_table(block.title, [field.title for field in block.fields], rows)
     console().print()

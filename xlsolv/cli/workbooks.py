@@ -7,6 +7,7 @@ import typer
 
 from xlsolv.cli.app import app, console, progress_bar, show_warnings, split_settings
 from xlsolv.cli.report import show_results
+from xlsolv.core.notes import collect
 
 Book = Annotated[Path, typer.Argument(metavar="BOOK", help="A workbook made from a template.")]
 
@@ -42,3 +43,28 @@ def run(
     show_warnings(outcome.warnings)
     console().print(f"Seal: {outcome.seal}")
     console().print(f"Wrote {out or book}")
+
+
+@app.command()
+def report(book: Book, out: Annotated[Path, typer.Option(help="The .pdf file to write.")]) -> None:
+    """Print a workbook's report to a PDF, through Excel or LibreOffice."""
+    from xlsolv.hosts.file.reporting import write_report
+
+    with collect() as notes:
+        write_report(book, out)
+    show_warnings(notes.warnings)
+    console().print(f"Wrote {out}")
+
+
+@app.command()
+def upgrade(
+    book: Book,
+    out: Annotated[Path | None, typer.Option(help="The file to write; by default beside BOOK.")] = None,
+) -> None:
+    """Copy a workbook into the newest layout, with its inputs and your own sheets. BOOK stays as it is."""
+    from xlsolv.hosts.file.upgrading import upgrade_workbook
+
+    with collect() as notes, progress_bar("Upgrading") as progress:
+        written = upgrade_workbook(book, out, progress)
+    show_warnings(notes.warnings)
+    console().print(f"Wrote {written}")

@@ -48,6 +48,13 @@ def template_of(book: Book, expected: str | None = None) -> Template:
             f"to version {FORMAT_VERSION}. Upgrade xlsolv to open it."
         )
     template = find_template(book.read(find_area(book, TEMPLATE))[0][0])
+    while template.format > version and template.earlier:
+        template = template.earlier
+    if template.format != version:
+        raise InputError(
+            f'{area}: the "{template.name}" template has no format version {version:g}. Restore the cell '
+            "from a saved copy."
+        )
     if expected not in (None, template.name):
         raise InputError(
             f'This workbook is the "{template.name}" template, not "{expected}". '

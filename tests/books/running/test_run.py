@@ -160,7 +160,7 @@ def first_contract_cell(value):
         (first_contract_cell(r"C:\data\other.csv"), "enter its name alone"),
         (lambda sheets: sheets.defined_names.pop("Basis") and None, 'name "Basis" is missing'),
         (lambda sheets: sheets.defined_names.pop("Run_totals") and None, 'name "Run_totals" is missing'),
-        (lambda sheets: setattr(named(sheets, "xlsolv_format")[0][0], "value", 2), "from a newer xlsolv"),
+        (lambda sheets: setattr(named(sheets, "xlsolv_format")[0][0], "value", 3), "from a newer xlsolv"),
     ],
 )
 def test_bad_input_gets_one_message_and_leaves_the_file(book, xlsolv_cli, spoil, words):

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
+from xlsolv.books.cells.examples import example_labels, example_tables
 from xlsolv.books.cells.grids import grid_at
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.declaring.template import Inputs, InputTable, Template
@@ -29,6 +30,7 @@ class InputCells:
     tables: Mapping[str, Grid]
     files: Mapping[str, File]
     """For those tables that hold a file's name."""
+    examples: frozenset[str] = frozenset()
 
 
 def table_area(book: Book, table: InputTable) -> Area:
@@ -95,6 +97,15 @@ def _refuse_labels_below(book: Book, template: Template, basis: Area) -> None:
             )
 
 
+def _table_grids(book: Book, template: Template) -> dict[str, Grid]:
+    return {table.name: grid_at(book, table_area(book, table)).trimmed() for table in template.tables}
+
+
+def still_the_examples(book: Book, template: Template) -> frozenset[str]:
+    """The labels and tables that still hold what the template came with."""
+    return example_labels(book, template) | example_tables(_table_grids(book, template), template)
+
+
 def read_cells(book: Book, template: Template) -> InputCells:
     basis = find_area(book, BASIS)
     if basis.width != 2:
@@ -103,9 +114,10 @@ def read_cells(book: Book, template: Template) -> InputCells:
             "right beside them, their values."
         )
     _refuse_labels_below(book, template, basis)
-    tables = {table.name: grid_at(book, table_area(book, table)).trimmed() for table in template.tables}
+    tables = _table_grids(book, template)
     files = {name: file for name, grid in tables.items() if (file := _linked_file(book, grid))}
-    return InputCells(grid_at(book, basis), tables, files)
+    examples = example_labels(book, template) | example_tables(tables, template)
+    return InputCells(grid_at(book, basis), tables, files, examples)
 
 
 def check_cells(cells: InputCells, template: Template) -> Inputs:
@@ -130,7 +142,7 @@ def check_cells(cells: InputCells, template: Template) -> Inputs:
             )
         else:
             basis = basis.override(table.label, source, place)
-    return Inputs(basis, tables)
+    return Inputs(basis, tables, cells.examples)
 
 
 def read_inputs(book: Book, template: Template) -> Inputs:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from xlsolv.books.cells import control_totals as checksums
 from xlsolv.books.cells import record
+from xlsolv.books.cells.examples import example_marks
 from xlsolv.books.cells.our_formulas import canonical, new_calculator
 from xlsolv.books.cells.result_cells import figure_rows, place, titled_columns
 from xlsolv.books.declaring.names import BANNER, BASIS, find_area, range_guard
@@ -133,6 +134,7 @@ def status_formulas(book: StoredBook, template: Template) -> Iterator[CellFormul
     assumptions = find_area(book, record.ASSUMPTIONS.name)
     yield from _total_formulas(book, template)
     yield from _assumption_formulas(assumptions)
+    yield from example_marks(book)
 
     then, now = find_area(book, record.totals(template).name), find_area(book, totals_now(template).name)
     flags = [area.part(1, area.width - 1, area.height - 1).reference for area in (now, assumptions)]

@@ -9,14 +9,12 @@ from itertools import groupby
 import numpy as np
 
 from xlsolv.books.declaring.names import find_area
-from xlsolv.books.declaring.template import Figures, LiveFigures, Result, Sentences
+from xlsolv.books.declaring.template import LINE_LENGTH, Figures, LiveFigures, Result, ResultTable, Sentences
 from xlsolv.core.errors import InputError
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell, Rows, is_blank
 
-LINE_LENGTH = 165
-"""Characters that fit across a page. Long text takes several rows, so no cell is merged or clipped."""
 LINES_A_SENTENCE = 3
 
 
@@ -37,7 +35,7 @@ def as_cells(block: Result, rows: Sequence[Sequence[Cell]]) -> Rows:
     """A run's rows for a block, as they will stand in the sheet."""
     height, width = body_size(block)
     if isinstance(block, Sentences):
-        lines = [line for (text,) in rows for line in wrapped(str(text))]
+        lines = [line for (text,) in rows for line in wrapped(str(text), block.length)]
         if len(lines) > height:  # nothing is dropped: the last cell takes the rest
             lines[height - 1 :] = [" ".join(lines[height - 1 :])]
         return [[line] for line in lines]
@@ -104,22 +102,34 @@ class Placed:
                 "Insert rows inside it, or copy your inputs into a new workbook."
             )
 
+    @property
+    def _is_listing(self) -> bool:
+        return isinstance(self.block, ResultTable) and self.block.listing
+
+    def _rows_to_visit(self, book: Book, at_least: int = 0) -> Sequence[int]:
+        """A listing's rows below the sheet's last cell are known to be empty."""
+        if not self._is_listing:
+            return self.rows
+        return self.rows[: max(book.extent(self.area.sheet).height - self.area.top - 1, at_least)]
+
     def write(self, book: Book, cells: Rows) -> None:
         used = len(cells)
-        padded = cells + [[None] * len(self.columns)] * (len(self.rows) - used)
-        for rows, top in _runs(self.rows):
+        visited = self._rows_to_visit(book, used)
+        padded = cells + [[None] * len(self.columns)] * (len(visited) - used)
+        for rows, top in _runs(visited):
             for columns, left in _runs(self.columns):
                 part = [row[columns] for row in padded[rows]]
                 book.write(self.area.part(top, left, len(part), len(part[0])), part)
-        if not isinstance(self.block, Figures):
+        if not isinstance(self.block, Figures) and not self._is_listing:
             for span, hidden in ((self.rows[:used], False), (self.rows[used:], True)):
                 if span:
                     book.hide_rows(self.area.part(span[0], 0, len(span), self.area.width), hidden)
 
     def read(self, book: Book) -> list[list[tuple[Area, Cell]]]:
         """Each row's cells with their places. The empty rows of a table or text are left out."""
-        values = book.read(self.area)
-        rows = [[(self.area.part(r, c), values[r][c]) for c in self.columns] for r in self.rows]
+        visited = self._rows_to_visit(book)
+        values = book.read(self.area.part(0, 0, max(visited, default=0) + 1, self.area.width))
+        rows = [[(self.area.part(r, c), values[r][c]) for c in self.columns] for r in visited]
         keep_all = isinstance(self.block, Figures)
         return [row for row in rows if keep_all or not all(is_blank(cell) for _, cell in row)]
 

@@ -7,13 +7,15 @@ from xlsolv.core.errors import InputError
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book
 
-FORMAT_VERSION = 1
-"""Of the workbooks' layout. Raising it needs a migration, and a fixture in tests/fixtures/formats."""
+FORMAT_VERSION = 2
+"""Of the workbooks' layout. Raising it needs `Template.earlier`, and new fixtures."""
 
 BASIS = "Basis"
 TEMPLATE = "xlsolv_template"
 FORMAT = "xlsolv_format"
 BANNER = "Run_status"
+EXAMPLES = "Example_values"
+"""Beside the labels on Inputs: the example's values, and the marks."""
 FROZEN = "Frozen_formulas"
 DISCLOSED = "Disclosed_changes"
 """Only an audit copy has these two."""

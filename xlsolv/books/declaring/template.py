@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from xlsolv.books.declaring.check_sheet import CheckSheet
+from xlsolv.books.declaring.names import FORMAT_VERSION
 from xlsolv.core.streams import Progress
 from xlsolv.formulas.registry import Family
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
+from xlsolv.inputs.importer import Importer
 from xlsolv.inputs.tables import Column
 from xlsolv.spreadsheet.cells import Cell
 
@@ -23,6 +25,12 @@ RATIO = "0.0000"
 PERCENT = "0.0%"
 FINE_PERCENT = "0.00%"
 SCIENTIFIC = "0.000E+00"
+AMOUNT = "#,##0;-#,##0"
+"""Shown in the unit that the run chose, such as 12.3m. The cell keeps the full value."""
+
+WIDE_PAGE = (44, *[13] * 9)
+LINE_LENGTH = 165
+"""Characters that fit across a wide page. Long text takes several rows, so no cell is merged or clipped."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,11 @@ class Section:
 
     heading: str
     values: Mapping[str, Cell]
+
+    @property
+    def marked(self) -> bool:
+        """Whether its values are marked while they are the example's. A simulation's settings are not."""
+        return "seed" not in self.values
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,10 @@ class InputTable:
     """What a table of policies, contracts or pensioners holds."""
     formats: Mapping[str, str] = field(default_factory=dict)
     """Number formats, by header."""
+    importer: Importer | None = None
+    """For a table that recognises and converts files itself, and may keep rows that it has."""
+    marked: bool = True
+    """Whether it is counted while it holds the example's rows. One that says "none" never is."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +77,16 @@ class Field:
     in a `LiveTable`, `{axis}` for the row's first cell and `{head}` for this column's `head`."""
     head: float | None = None
     """In a `LiveTable`: a number to type over, above the column."""
+    note: str = ""
+    """In `Figures`: what the figure means, in a few plain words beside it."""
+    code: str = ""
+    """In `Figures`: the row's code in an official reporting template."""
+    indent: int = 0
+    total: bool = False
+    """In `Figures`: the row is bold."""
+
+
+Look = Literal["plain", "company", "study", "answer", "finding", "note", "notice"]
 
 
 @dataclass(frozen=True)
@@ -70,6 +97,8 @@ class Sentences:
     """Its defined name, and its key in the run's results."""
     title: str
     capacity: int
+    look: Look = "plain"
+    length: int = LINE_LENGTH
 
 
 @dataclass(frozen=True)
@@ -81,17 +110,22 @@ class Figures:
     fields: tuple[Field, ...]
     columns: tuple[str, ...] = ("Value", "Standard error")
     note: str = ""
+    codes: tuple[str, ...] = ()
+    """The columns' codes in an official reporting template."""
+    large: bool = False
 
 
 @dataclass(frozen=True)
 class ResultTable:
-    """Up to `capacity` rows that a run writes, under at most ten columns. Unused rows are hidden."""
+    """Up to `capacity` rows that a run writes. Unused rows are hidden."""
 
     name: str
     title: str
     fields: tuple[Field, ...]
     capacity: int
     note: str = ""
+    listing: bool = False
+    """For thousands of rows, as the last block on its sheet. Its unused rows cost nothing."""
 
 
 @dataclass(frozen=True)
@@ -129,8 +163,11 @@ class Chart:
     series: tuple[str, ...]
     x_title: str
     y_title: str
-    kind: Literal["lines", "yearly", "columns", "stacked"] = "lines"
-    """Lines have a numeric x axis. The others have categories, so yearly lines end at the last year."""
+    kind: Literal["lines", "yearly", "columns", "stacked", "bars", "fan", "waterfall"] = "lines"
+    """Lines have a numeric x axis. The others have categories, so yearly lines end at the last year.
+
+    The last three take the columns that `exhibits` makes for them.
+    """
     y_format: str = ""
     """The first series' format, unless given."""
     guides: tuple[str, ...] = ()
@@ -142,6 +179,8 @@ class Chart:
     x_max: float | None = None
     y_max: float | None = None
     """For a share, whose axis would otherwise run to 120%."""
+    limits: tuple[str, ...] = ()
+    """Those of `series` to draw as red lines over the rest."""
 
 
 @dataclass(frozen=True)
@@ -150,6 +189,7 @@ class Charts:
 
     left: Chart
     right: Chart | None = None
+    rows: int = 15
 
 
 Result = Sentences | Figures | ResultTable
@@ -162,6 +202,11 @@ class Page:
 
     sheet: str
     blocks: tuple[Block, ...]
+    widths: tuple[float, ...] = WIDE_PAGE
+    """Of its columns, in characters. Up to 120 in all print upright."""
+    in_report: bool = False
+    one_page: bool = False
+    """It shrinks, if it must, to print on one page."""
 
 
 @dataclass(frozen=True)
@@ -170,6 +215,8 @@ class Inputs:
     """The Inputs sheet, with the tables that supply a label."""
     tables: Mapping[str, Source]
     """The other input tables, by name. One that says "none" is left out."""
+    examples: frozenset[str] = frozenset()
+    """The labels and tables that still hold what the template came with."""
 
 
 Results = Mapping[str, Sequence[Sequence[Cell]]]
@@ -178,10 +225,17 @@ Results = Mapping[str, Sequence[Sequence[Cell]]]
 
 @dataclass(frozen=True)
 class Headline:
-    """The one figure that `xlsolv diff` steps from an old workbook to a new one."""
+    """The one figure that `xlsolv diff` steps from an old workbook to a new one.
+
+    A run works it out once more for each input that it reads, to chart which move it most.
+    """
 
     title: str
     compute: Callable[[Inputs], float]
+    format: str = PERCENT
+    """Or `AMOUNT`."""
+    steps: Mapping[str, float] = field(default_factory=dict)
+    """What to add to an input for that chart, where the usual step doesn't suit. 0 leaves it out."""
 
 
 @dataclass(frozen=True)
@@ -199,6 +253,9 @@ class Template:
     checks: Callable[[Inputs], Sequence[CheckSheet]]
     method: Mapping[str, Sequence[str]]
     """The audit copy's Method sheet: paragraphs under Equations, Assumptions, Limits and Departures."""
+    format: int = FORMAT_VERSION
+    earlier: "Template | None" = None
+    """The same template in the format before this one, whose workbooks still run."""
 
     @property
     def blocks(self) -> list[Block]:

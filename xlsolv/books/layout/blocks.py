@@ -4,12 +4,19 @@ from collections.abc import Sequence
 
 from xlsolv.books.cells.live_formulas import column_formula, head_rows
 from xlsolv.books.cells.result_cells import body_size, wrapped
-from xlsolv.books.declaring.template import Field, Figures, LiveFigures, LiveTable, ResultTable, Sentences
+from xlsolv.books.declaring.template import (
+    TEXT,
+    Field,
+    Figures,
+    LiveFigures,
+    LiveTable,
+    ResultTable,
+    Sentences,
+)
 from xlsolv.books.layout import styles
 from xlsolv.books.layout.draft import Sheet
 from xlsolv.spreadsheet.addresses import Area
 
-PAGE_WIDTHS = (44, *[13] * 9)
 NOTE_LENGTH = 200
 
 
@@ -51,34 +58,54 @@ def start_block(sheet: Sheet, title: str = "") -> None:
         sheet.add([(title, styles.HEADING)], lines=1.3)
 
 
-def add_header(sheet: Sheet, titles: Sequence[str], left_aligned: int = 1) -> Area:
+def add_header(
+    sheet: Sheet, titles: Sequence[str], left_aligned: int = 1, of_text: Sequence[str] = ()
+) -> Area:
     assert len(titles) <= len(sheet.widths), titles
     cells = [
-        (t, {**styles.HEADER, "align": "left" if i < left_aligned else "right"}) for i, t in enumerate(titles)
+        (t, {**styles.HEADER, "align": "left" if i < left_aligned or t in of_text else "right"})
+        for i, t in enumerate(titles)
     ]
     lines = max(lines_needed(title, width - 1) for title, width in zip(titles, sheet.widths, strict=False))
     return sheet.add(cells, lines + 0.2)
 
 
 def _row_styles(fields: Sequence[Field]) -> list[styles.Style]:
-    return [styles.number(f.format, align="right" if i else "left") for i, f in enumerate(fields)]
+    return [
+        styles.number(f.format, align="right" if i and f.format != TEXT else "left")
+        for i, f in enumerate(fields)
+    ]
 
 
-def add_sentences(sheet: Sheet, block: Sentences, style: styles.Style = styles.PLAIN) -> Area:
-    first, *_ = [sheet.add([(None, style)]) for _ in range(body_size(block)[0])]
+def add_sentences(sheet: Sheet, block: Sentences, style: styles.Style | None = None) -> Area:
+    look, lines = styles.LOOKS[block.look]
+    first, *_ = [sheet.add([(None, style or look)], lines) for _ in range(body_size(block)[0])]
     return sheet.down_from(first)
 
 
 def add_figures(sheet: Sheet, block: Figures | LiveFigures, overflow: bool = False) -> Area:
     """With `overflow`, long text runs on to the right."""
     columns = block.columns if isinstance(block, Figures) else ("Value",)
-    header = add_header(sheet, ["Figure", *columns], left_aligned=1 + overflow)
+    codes, large = (block.codes, block.large) if isinstance(block, Figures) else ((), False)
+    coded = any(field.code for field in block.fields)
+    header = add_header(sheet, ["Figure", *["Row"] * coded, *columns], left_aligned=1 + overflow)
+    if codes:
+        cells = [None] * (1 + coded) + list(codes)
+        sheet.add([(code, {**styles.CODE, "align": "right"}) for code in cells])
     for field in block.fields:
+        bold = {"bold": True} if field.total else {}
         style = {**styles.RULED, "align": "left"} if overflow else styles.number(field.format)
-        cells = [(field.title, styles.WRAPPED), *[(None, style)] * len(columns)]
-        row = sheet.add(cells, lines_needed(field.title, sheet.widths[0]))
-        if isinstance(block, LiveFigures):
-            add_beside(sheet, row.part(0, 2), shown_formula(field.formula))
+        label = {**styles.WRAPPED, **bold, **({"indent": field.indent} if field.indent else {})}
+        row = sheet.add(
+            [
+                (field.title, label),
+                *[(field.code or None, {**styles.CODE, "align": "right"})] * coded,
+                *[(None, {**style, **bold, **(styles.LARGE if large else {})})] * len(columns),
+            ],
+            max(lines_needed(field.title, sheet.widths[0] - 2 * field.indent), 1.9 * large),
+        )
+        if beside := shown_formula(field.formula) if isinstance(block, LiveFigures) else field.note:
+            add_beside(sheet, row.part(0, row.width), beside)
     return sheet.down_from(header)
 
 
@@ -87,7 +114,15 @@ def shown_formula(text: str) -> str:
 
 
 def add_table(sheet: Sheet, block: ResultTable) -> Area:
-    header = add_header(sheet, [field.title for field in block.fields])
+    of_text = [field.title for field in block.fields if field.format == TEXT]
+    header = add_header(sheet, [field.title for field in block.fields], int(not block.listing), of_text)
+    if block.listing:
+        sheet.header_row = header.top
+        sheet.column_styles = [
+            styles.number(field.format, styles.PLAIN, "left" if field.format == TEXT else "right")
+            for field in block.fields
+        ]
+        return header.part(0, 0, block.capacity + 1, header.width)
     for _ in range(block.capacity):
         sheet.add([(None, style) for style in _row_styles(block.fields)])
     return sheet.down_from(header)

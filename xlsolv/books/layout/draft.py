@@ -19,13 +19,23 @@ ROW_HEIGHT = 15.0
 class Sheet:
     name: str
     widths: Sequence[float]
-    """In characters; the sheet prints one page wide."""
+    """In characters; the sheet prints one page wide, unless it has a `scale`."""
     landscape: bool = True
     values: dict[tuple[int, int], Cell] = field(default_factory=dict)
     styles: dict[tuple[int, int], Style] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)
     column_style: Style | None = None
+    column_styles: Sequence[Style] = ()
+    """In place of `column_style`, one for each column."""
+    row_styles: dict[int, Style] = field(default_factory=dict)
+    one_page: bool = False
+    scale: int | None = None
+    """In per cent. Columns that don't fit go onto further pages, with the first one repeated."""
+    study: str = "&F"
+    """What the footer starts with: the file's name, unless it is given."""
+    repeated_rows: tuple[int, int] | None = None
+    """The first and last of those printed on every page, where there is no `header_row`."""
     header_row: int | None = None
     """Stays in view, and is printed on every page."""
     block_starts: list[int] = field(default_factory=list)
@@ -33,6 +43,8 @@ class Sheet:
     choices: dict[tuple[int, int], Sequence[str]] = field(default_factory=dict)
     alarms: list[tuple[Area, str]] = field(default_factory=list)
     """Areas that turn red while a formula is true."""
+    rules: list[tuple[Sequence[Area], str, Style]] = field(default_factory=list)
+    """Areas that take a style while a formula is true."""
     charts: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
     footer: str = ""
     """Its centre."""

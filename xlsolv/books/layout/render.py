@@ -51,21 +51,33 @@ def _set_up(worksheet: Any, sheet: Sheet, format_of: Formats) -> None:
     if sheet.landscape:
         worksheet.set_landscape()
     worksheet.set_margins(**_MARGINS)
-    worksheet.fit_to_pages(1, 0)
-    worksheet.set_footer(f"&L&8&F: &A&C{sheet.footer}&R&8Page &P of &N", {"margin": 0.25})
-    worksheet.set_h_pagebreaks(_page_breaks(sheet))
+    worksheet.set_footer(f"&L&8{sheet.study}: &A&C{sheet.footer}&R&8Page &P of &N", {"margin": 0.25})
+    if sheet.one_page:
+        worksheet.center_horizontally()
+    if sheet.scale:
+        worksheet.set_print_scale(sheet.scale)
+        worksheet.repeat_columns(0)
+    else:
+        worksheet.fit_to_pages(1, int(sheet.one_page))
+        worksheet.set_h_pagebreaks([] if sheet.one_page else _page_breaks(sheet))
     for column, width in enumerate(sheet.widths):
-        worksheet.set_column(column, column, width, sheet.column_style and format_of(sheet.column_style))
-    for row in sorted(sheet.hidden | set(sheet.heights)):
-        worksheet.set_row(row, sheet.heights.get(row), None, {"hidden": row in sheet.hidden})
+        style = sheet.column_styles[column] if column < len(sheet.column_styles) else sheet.column_style
+        worksheet.set_column(column, column, width, style and format_of(style))
+    for row in sorted(sheet.hidden | set(sheet.heights) | set(sheet.row_styles)):
+        format = format_of(sheet.row_styles[row]) if row in sheet.row_styles else None
+        worksheet.set_row(row, sheet.heights.get(row), format, {"hidden": row in sheet.hidden})
     if sheet.header_row is not None:
         worksheet.freeze_panes(sheet.header_row + 1, 0)
         worksheet.repeat_rows(sheet.header_row)
+    elif sheet.repeated_rows:
+        worksheet.repeat_rows(*sheet.repeated_rows)
     for (row, column), options in sheet.choices.items():
         worksheet.data_validation(row, column, row, column, {"validate": "list", "source": list(options)})
-    for area, condition in sheet.alarms:
-        rule = {"type": "formula", "criteria": f"={condition}", "format": format_of(styles.ALARM)}
-        worksheet.conditional_format(area.address(), rule)
+    alarms = [([area], condition, styles.ALARM) for area, condition in sheet.alarms]
+    for areas, condition, look in (*alarms, *sheet.rules):
+        rule = {"type": "formula", "criteria": f"={condition}", "format": format_of(look)}
+        cells = " ".join(area.address() for area in areas)
+        worksheet.conditional_format(areas[0].address(), rule | {"multi_range": cells})
 
 
 def _write_value(worksheet: Any, row: int, column: int, value: Cell, format: Any) -> None:
@@ -82,10 +94,13 @@ def _write_formula(worksheet: Any, sheet: Sheet, formula: CellFormula, format_of
     value = sheet.values.get((area.top, area.left))
     stored = str(value) if isinstance(value, CellError) else "" if value is None else value
     format = format_of(sheet.styles.get((area.top, area.left), styles.PLAIN))
-    worksheet.write_formula(area.top, area.left, f"={formula.text}", format, stored)
+    if formula.is_array:
+        worksheet.write_array_formula(area.address(), f"={formula.text}", format, stored)
+    else:
+        worksheet.write_formula(area.top, area.left, f"={formula.text}", format, stored)
 
 
-def _add_chart(draft: Draft, workbook: Any, worksheet: Any, row: int, spec: dict[str, Any]) -> None:
+def _plotted(draft: Draft, workbook: Any, spec: dict[str, Any]) -> Any:
     chart = workbook.add_chart(spec["type"])
     for series in spec["series"]:
         areas = {key: area for key, area in series.items() if isinstance(area, Area)}
@@ -93,6 +108,13 @@ def _add_chart(draft: Draft, workbook: Any, worksheet: Any, row: int, spec: dict
         # Left to itself, XlsxWriter would take a column with unused rows for text.
         shown = {f"{key}_data": charted(draft, area) for key, area in areas.items()}
         chart.add_series(series | references | shown)
+    return chart
+
+
+def _add_chart(draft: Draft, workbook: Any, worksheet: Any, row: int, spec: dict[str, Any]) -> None:
+    chart = _plotted(draft, workbook, spec)
+    if "overlay" in spec:
+        chart.combine(_plotted(draft, workbook, spec["overlay"]))
     for part in ("title", "x_axis", "y_axis", "legend", "size", "chartarea"):
         getattr(chart, f"set_{part}")(spec[part])
     worksheet.insert_chart(row, 0, chart, spec["position"])

@@ -5,14 +5,13 @@ from functools import partial
 
 from xlsolv.books.cells import live_formulas as live
 from xlsolv.books.cells import record
-from xlsolv.books.cells.input_cells import with_spare_cells
-from xlsolv.books.declaring import names
-from xlsolv.books.declaring.names import FORMAT_VERSION, find_area
+from xlsolv.books.declaring import names, report
+from xlsolv.books.declaring.names import find_area
 from xlsolv.books.declaring.template import (
+    AMOUNT,
     Charts,
     Field,
     Figures,
-    InputTable,
     LiveFigures,
     LiveTable,
     Page,
@@ -21,14 +20,16 @@ from xlsolv.books.declaring.template import (
     Sentences,
     Template,
 )
+from xlsolv.books.declaring.wording import ROUNDING, UNITS
 from xlsolv.books.layout import blocks, styles
 from xlsolv.books.layout.charts import chart_options
 from xlsolv.books.layout.draft import ROW_HEIGHT, Draft, Sheet
+from xlsolv.books.layout.input_sheets import add_input_table, add_inputs
+from xlsolv.books.layout.provenance import add_provenance
 from xlsolv.books.layout.render import pixels
 from xlsolv.spreadsheet.addresses import Area
 
-_SPARE_LABELS = 10
-_CHART_ROWS = 15
+_WIDEST_UPRIGHT = 120
 _CHART_GAP = 12  # pixels
 
 
@@ -37,55 +38,9 @@ def _define(draft: Draft, name: str, area: Area) -> None:
     draft.define(name, area)
 
 
-def _add_inputs(draft: Draft, template: Template) -> None:
-    sheet = draft.add_sheet("Inputs", (27, 15, 12, 62), landscape=False)
-    note = "Type in the shaded cells, then Run. Formulas refer to the first two columns as Basis."
-    blocks.add_title(sheet, f"{template.title}: inputs", note)
-    sheet.add(lines=0.6)
-    sheet.header_row = blocks.add_header(sheet, ["Label", "Value", "Unit", "Meaning"], left_aligned=4).top
-    for section in template.sections:
-        assert template.family.vocabulary.get(section.heading) is None, "a heading would read as a label"
-        sheet.add([(section.heading, styles.SECTION), *[(None, styles.SECTION)] * 3])
-        for name, value in section.values.items():
-            label = template.family.vocabulary.labels[name]
-            typed = styles.number("0.00###%" if label.percent else "General", styles.INPUT)
-            unit = {**styles.WRAPPED, "font_color": styles.GREY, "indent": 1}
-            cells = [
-                (name, styles.RULED),
-                (value, typed),
-                (label.unit, unit),
-                (label.meaning, styles.WRAPPED),
-            ]
-            lines = max(blocks.lines_needed(label.meaning, 62), blocks.lines_needed(label.unit, 10))
-            row = sheet.add(cells, lines)
-            if label.options:
-                sheet.choices[row.top, 1] = label.options
-    sheet.add([("Further labels", styles.SECTION), *[(None, styles.SECTION)] * 3])
-    for _ in range(_SPARE_LABELS):
-        sheet.add([(None, styles.INPUT), (None, styles.INPUT), (None, styles.RULED), (None, styles.RULED)])
-    _define(draft, names.BASIS, sheet.down_from(Area(sheet.name, sheet.header_row + 1, 0, 1, 2)))
-
-
-def _add_input_table(draft: Draft, table: InputTable) -> None:
-    width = max(map(len, table.rows))
-    widths = [13] * max(width, 7)
-    for row in table.rows:
-        for column, cell in enumerate(row):
-            widths[column] = max(widths[column], len(cell) + 2 if isinstance(cell, str) else 0)
-    sheet = draft.add_sheet(table.name, widths, landscape=sum(widths) > 110)
-    sheet.column_style = styles.TYPED
-    blocks.add_title(sheet, table.name, table.note, length=110)
-    sheet.add(lines=0.6)
-    corner = Area(sheet.name, sheet.row, 0)
-    sheet.header_row = corner.top
-    for index, row in enumerate(table.rows):
-        style = {**styles.INPUT, "align": "right", "bold": index == 0}
-        sheet.add([(cell, style) for cell in (*row, *[None] * (width - len(row)))])
-    _define(draft, table.name, with_spare_cells(corner, len(table.rows), width))
-
-
 def _add_block(draft: Draft, sheet: Sheet, block: Result | LiveFigures | LiveTable) -> None:
-    blocks.start_block(sheet, block.title)
+    if not (isinstance(block, Sentences) and block.look in ("company", "study", "note")):
+        blocks.start_block(sheet, block.title)
     if isinstance(block, Sentences):
         _define(draft, block.name, blocks.add_sentences(sheet, block))
         return
@@ -95,36 +50,99 @@ def _add_block(draft: Draft, sheet: Sheet, block: Result | LiveFigures | LiveTab
         _define(draft, block.name, blocks.add_live_table(sheet, block))
     else:
         _define(draft, block.name, blocks.add_figures(sheet, block))
-    blocks.add_note(sheet, block.note)
+    if not (isinstance(block, ResultTable) and block.listing):
+        blocks.add_note(sheet, block.note, min(int(sum(sheet.widths) * 1.3), blocks.NOTE_LENGTH))
 
 
-def _add_page(draft: Draft, template: Template, page: Page, number: int) -> list[tuple[Sheet, int, Charts]]:
-    """Returns the places kept for charts, whose tables may be on later sheets."""
-    sheet = draft.add_sheet(page.sheet, blocks.PAGE_WIDTHS)
+def _add_status(draft: Draft, sheet: Sheet) -> None:
+    _define(draft, names.BANNER, blocks.add_banner(sheet, styles.GOOD, 'LEFT({},5)="STALE"'))
+
+
+def _add_warnings(draft: Draft, sheet: Sheet) -> None:
+    warnings = record.SHOWN_WARNINGS
+    _define(draft, warnings.name, blocks.add_sentences(sheet, warnings, styles.WARNING))
+
+
+def _add_top(draft: Draft, template: Template, sheet: Sheet, page: Page, number: int) -> None:
+    """Of a sheet outside the report, whose pages have their headings from the run."""
     blocks.add_title(sheet, f"{template.title}: {page.sheet.lower()}")
     if number == 1:
-        _define(draft, names.BANNER, blocks.add_banner(sheet, styles.GOOD, 'LEFT({},5)="STALE"'))
-        warnings = record.SHOWN_WARNINGS
-        _define(draft, warnings.name, blocks.add_sentences(sheet, warnings, styles.WARNING))
+        _add_status(draft, sheet)
+        _add_warnings(draft, sheet)
     elif any(isinstance(block, Result) for block in page.blocks):
         blocks.add_note(
             sheet, "Written by the last run. The banner on Results says whether it is up to date."
         )
+    for block in page.blocks:
+        if isinstance(block, ResultTable) and block.listing:
+            blocks.add_note(sheet, block.note)
     if live.has_live_blocks(page):
         blocks.add_note(
             sheet,
             "These follow the inputs where xlsolv is installed. In an audit copy they are fixed values.",
         )
         _define(draft, names.range_guard(number), blocks.add_banner(sheet, styles.PLAIN, '{}<>""'))
+
+
+def _repeat_header(draft: Draft, sheet: Sheet, page: Page) -> None:
+    """That of the page's table if it has just one, and else its title."""
+    tables = [block for block in page.blocks if isinstance(block, Figures | ResultTable | LiveTable)]
+    if len(tables) == 1 and not page.one_page:
+        top = find_area(draft, tables[0].name).top
+        sheet.repeated_rows = top, top + (isinstance(tables[0], Figures) and bool(tables[0].codes))
+    elif not page.one_page:
+        sheet.repeated_rows = 0, 0
+
+
+def _add_page(draft: Draft, template: Template, page: Page, number: int) -> list[tuple[Sheet, int, Charts]]:
+    """Returns the places kept for charts, whose tables may be on later sheets."""
+    sheet = draft.add_sheet(page.sheet, page.widths, landscape=sum(page.widths) > _WIDEST_UPRIGHT)
+    sheet.one_page = page.one_page
+    if not page.in_report:
+        _add_top(draft, template, sheet, page, number)
     charts = []
     for block in page.blocks:
         if isinstance(block, Charts):
-            blocks.start_block(sheet)
+            if not page.in_report:
+                blocks.start_block(sheet)
             charts.append((sheet, sheet.row, block))
-            sheet.row += _CHART_ROWS
-        else:
-            _add_block(draft, sheet, block)
+            sheet.row += block.rows
+            continue
+        _add_block(draft, sheet, block)
+        if block.name == report.heading(1).name:
+            _add_status(draft, sheet)
+        elif block.name == report.CAUTIONS.name:
+            _rule_off_cautions(sheet, find_area(draft, block.name))
+    if page.sheet == report.CHART_DATA:
+        blocks.start_block(sheet)
+        _add_warnings(draft, sheet)
+    if template.format > 1 and page.sheet != report.CAUTIONS_SHEET:
+        _repeat_header(draft, sheet, page)
     return charts
+
+
+def _rule_off_cautions(sheet: Sheet, table: Area) -> None:
+    """A caution takes several rows, so a line goes above its first and not under each."""
+    body = table.part(1, 0, table.height - 1, table.width)
+    for row in range(body.top, body.top + body.height):
+        for column in range(body.width):
+            sheet.styles[row, column] = {"font_size": 10, "bold": column == 0}
+    line = {"top": 1, "top_color": styles.RULE}
+    sheet.rules.append(([body], f'${body.part(0, 0).address()}<>""', line))
+
+
+def _show_units(sheet: Sheet) -> None:
+    """A run only writes values, so amounts take their unit from conditional formats."""
+    areas: list[Area] = []
+    for column, row in sorted((c, r) for (r, c), s in sheet.styles.items() if s.get("num_format") == AMOUNT):
+        if areas and (areas[-1].left, areas[-1].top + areas[-1].height) == (column, row):
+            areas[-1] = replace(areas[-1], height=areas[-1].height + 1)
+        else:
+            areas.append(Area(sheet.name, row, column))
+    for unit in UNITS if areas else ():
+        sheet.rules.append(
+            (areas, f"INDEX({ROUNDING.name},2,2)={unit.step:.10g}", {"num_format": unit.format})
+        )
 
 
 def _chart_column(draft: Draft, template: Template, name: str, title: str) -> tuple[Field, Area, Area]:
@@ -137,7 +155,7 @@ def _chart_column(draft: Draft, template: Template, name: str, title: str) -> tu
 def _add_charts(draft: Draft, template: Template, sheet: Sheet, row: int, pair: Charts) -> None:
     charts = [pair.left, pair.right] if pair.right else [pair.left]
     step = (sum(map(pixels, sheet.widths)) + _CHART_GAP - 4) // len(charts)
-    height = int(_CHART_ROWS * ROW_HEIGHT * 4 / 3) - 8
+    height = int(pair.rows * ROW_HEIGHT * 4 / 3) - 8
     for index, chart in enumerate(charts):
         column = partial(_chart_column, draft, template, chart.table)
         sheet.charts.append((row, chart_options(chart, column, index * step, step - _CHART_GAP, height)))
@@ -149,7 +167,7 @@ def _add_record(draft: Draft, template: Template) -> None:
     left = {**styles.RULED, "align": "left"}
     for title, value, name in (
         ("Template", template.name, names.TEMPLATE),
-        ("Workbook format version", FORMAT_VERSION, names.FORMAT),
+        ("Workbook format version", template.format, names.FORMAT),
     ):
         _define(draft, name, sheet.add([(title, styles.RULED), (value, left)]).part(0, 1))
     for text in (record.FACTS, record.SOURCES, record.WARNINGS, record.fingerprints(template)):
@@ -157,6 +175,8 @@ def _add_record(draft: Draft, template: Template) -> None:
             blocks.start_block(sheet, text.title)
             _define(draft, text.name, blocks.add_figures(sheet, text, overflow=True))
             blocks.add_note(sheet, text.note)
+            if text is record.FACTS and template.format > 1:
+                add_provenance(draft, sheet)
         else:
             _add_block(draft, sheet, text)
     compared = (Field("Now", record.GENERAL), Field(live.CHANGED, "0"))
@@ -175,14 +195,17 @@ def lay_out(template: Template) -> Draft:
     charts = [
         c for n, page in enumerate(template.pages, start=1) for c in _add_page(draft, template, page, n)
     ]
-    _add_inputs(draft, template)
+    add_inputs(draft, template)
     for table in template.tables:
-        _add_input_table(draft, table)
+        add_input_table(draft, template, table)
     _add_record(draft, template)
     for place in charts:
         _add_charts(draft, template, *place)
     draft.cell_formulas += live.template_formulas(draft, template)
-    first, *rest = (page.sheet for page in template.pages)
-    order = [first, "Inputs", *(table.name for table in template.tables), *rest, "Record"]
-    draft.pages = {name: draft.pages[name] for name in order}
+    first = [page.sheet for page in template.pages if page.in_report or page is template.pages[0]]
+    order = [*first, "Inputs", *(table.name for table in template.tables), *(p.sheet for p in template.pages)]
+    draft.pages = {name: draft.pages[name] for name in (*order, *draft.pages)}
+    for sheet in draft.pages.values() if template.format > 1 else ():
+        _show_units(sheet)
+        sheet.study = template.title.replace("&", "&&")
     return draft

@@ -27,6 +27,18 @@ INPUT: Style = {**RULED, **TYPED, "bg_color": "#FFF9E5"}
 GOOD: Style = {"bold": True, "font_color": "#1E5631", "bg_color": "#E6F2E6"}
 ALARM: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#B3261E"}
 WARNING: Style = {"font_color": "#9A3412"}
+CODE: Style = {**RULED, **NOTE, "align": "center"}
+LARGE: Style = {"bold": True, "font_size": 14, "font_color": NAVY}
+LOOKS: Mapping[str, tuple[Style, float]] = {
+    "plain": (PLAIN, 1),
+    "company": ({**TITLE, "font_size": 18}, 1.7),
+    "study": ({"font_size": 10, "font_color": GREY, "valign": "top"}, 1.1),
+    "answer": ({"font_size": 13, "font_color": NAVY}, 1.25),
+    "finding": (HEADING, 1.15),
+    "note": (NOTE, 0.85),
+    "notice": ({**WARNING, "bold": True}, 1),
+}
+"""Each look of `Sentences`, and the height of its rows in lines."""
 
 
 def number(format: str, base: Style = RULED, align: str = "right") -> Style:

@@ -12,6 +12,8 @@ from xlsolv.books.cells.result_cells import as_cells, place
 from xlsolv.books.cells.seal import stamp
 from xlsolv.books.declaring.names import FROZEN
 from xlsolv.books.declaring.template import Inputs, Results, Template
+from xlsolv.books.running import precedence
+from xlsolv.books.running.framing import framing
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Progress, calculating
@@ -37,6 +39,8 @@ class Outcome:
 def compute(template: Template, inputs: Inputs, progress: Progress) -> Outcome:
     with collect() as notes, calculating():
         results = template.run(inputs, progress)
+    if template.format > 1:
+        results = {**results, **framing(template, inputs, results, notes)}
     return Outcome(template, {**results, **record.noted(notes)}, notes.warnings)
 
 
@@ -46,6 +50,8 @@ def run(book: Book, template: Template) -> Outcome:
         raise InputError("This is an audit copy, whose results are fixed. Run the workbook it was made from.")
     places = [place(book, block) for block in (*template.results, *record.blocks(template))]
     cells = read_cells(book, template)
+    own_values = precedence.displaced(cells, template)
+    cells = precedence.with_values(cells, template, own_values)
     inputs, prints = check_cells(cells, template), record.fingerprints_of(cells)
 
     outcome = compute(template, inputs, lambda share: book.progress(share, f"Running {template.title}"))
@@ -61,4 +67,5 @@ def run(book: Book, template: Template) -> Outcome:
         placed.check_room(results[placed.block.name])
     for placed in places:
         placed.write(book, results[placed.block.name])
-    return replace(outcome, seal=stamp(book, template))
+    told = precedence.write_values(book, cells, template, own_values)
+    return replace(outcome, warnings=[*told, *outcome.warnings], seal=stamp(book, template))

@@ -19,6 +19,7 @@ from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS, nam
 from xlsolv.spreadsheet.cells import Cell, Rows
 from xlsolv.spreadsheet.view.looks import Looks
 from xlsolv.spreadsheet.view.sheet_view import SheetView
+from xlsolv.spreadsheet.xlsx import rearranging
 from xlsolv.spreadsheet.xlsx.charts import refresh_charts
 from xlsolv.spreadsheet.xlsx.footers import set_footer, with_footer
 from xlsolv.spreadsheet.xlsx.markup import escape, unescape
@@ -258,6 +259,36 @@ class FileBook:
         """Append the sheets and names of a workbook that XlsxWriter made, which has no charts or pictures."""
         with self._package.reading("its sheets or formats"):
             append_sheets(self._workbook, self._values, donor)
+        self._list_sheets()
+
+    def show_only(self, sheets: Collection[str]) -> None:
+        rearranging.show_only(self._workbook, sheets)
+
+    def replace_sheets(
+        self,
+        old: Collection[str],
+        names: Collection[str],
+        donor: bytes,
+        first: Sequence[str],
+        rewrite: Callable[[str], str],
+    ) -> None:
+        """Swap some sheets and defined names for those of a workbook that XlsxWriter made.
+
+        Every formula that stays is rewritten. The sheets in `first` then lead, in that order.
+        """
+        workbook = self._workbook
+        with self._package.reading("its sheets or formats"):
+            self._flush()
+            self._parsed.clear()
+            rearranging.remove_names(workbook, names)
+            rearranging.keep_sheets(workbook, [name for name in workbook.sheets() if name not in old])
+            self._list_sheets()
+            rearranging.rewrite_names_and_charts(workbook, rewrite)
+            for sheet in self._sheets_with(_ANY_FORMULA):
+                sheet.rewrite_formulas(rewrite)
+                sheet.changed |= rearranging.rewrite_tree(sheet.part.root, rewrite)
+            append_sheets(workbook, self._values, donor, with_charts=True)
+            rearranging.keep_sheets(workbook, list(dict.fromkeys([*first, *workbook.sheets()])))
         self._list_sheets()
 
     def strip_macros_and_links(self) -> None:

@@ -38,7 +38,7 @@ def new_workbook(name: str, path: Path, overwrite: bool = False, progress: Progr
     replace_file(path, build(template, progress))
 
 
-def _finish(book: FileBook, changed: Sequence[Area], path: Path) -> None:
+def finish(book: FileBook, changed: Sequence[Area], path: Path) -> None:
     template = template_of(book)
     refreshed = refresh(book, template, changed)
     book.refresh_charts([chart.title for chart in template.charts])
@@ -70,7 +70,7 @@ def editing(path: Path, out: Path | None = None) -> Iterator[FileBook]:
     before = [table_area(book, table) for table in template.tables]
     yield book
     after = [table_area(book, table) for table in template.tables]
-    _finish(book, [find_area(book, BASIS), *before, *after], out or path)
+    finish(book, [find_area(book, BASIS), *before, *after], out or path)
 
 
 def run_workbook(
@@ -84,11 +84,11 @@ def run_workbook(
         refresh_inputs(book, template, changed)
         outcome = run(book, template)
         changed += [find_area(book, block.name) for block in (*template.results, *record.blocks(template))]
-        _finish(book, changed, out or path)
+        finish(book, changed, out or path)
     return replace(outcome, warnings=list(dict.fromkeys([*outcome.warnings, *notes.warnings])))
 
 
-def _open_to_check(path: Path, folder: Path | None) -> FileBook:
+def open_to_check(path: Path, folder: Path | None) -> FileBook:
     """`folder` is where linked files are, when `path` is a copy of the workbook somewhere else."""
     book = FileBook.open(path)
     return book if folder is None else FileBook.from_bytes(book.to_bytes(), path.name, folder)
@@ -97,7 +97,7 @@ def _open_to_check(path: Path, folder: Path | None) -> FileBook:
 def examine_workbook(
     path: Path, folder: Path | None = None, progress: Progress = silent, seal: str | None = None
 ) -> Verdict:
-    book = _open_to_check(path, folder)
+    book = open_to_check(path, folder)
     return verify(book, template_of(book), progress, None if seal is None else read_seal(seal))
 
 
@@ -111,7 +111,7 @@ def verify_workbook(path: Path, folder: Path | None = None, progress: Progress =
 
 def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: Progress = silent) -> str:
     """Returns the seal. Raises `OutOfDate`, and writes nothing, unless the workbook passes `verify`."""
-    book = _open_to_check(path, folder)
+    book = open_to_check(path, folder)
     _require_ending(out, ".xlsx")
     if out.exists() and out.samefile(path):
         raise InputError(f"The audit copy would replace {path.name} itself. Choose another name.")
@@ -124,9 +124,9 @@ def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: 
 def diff_workbooks(old: Path, new: Path, progress: Progress = silent) -> Comparison:
     before, after = FileBook.open(old), FileBook.open(new)
     template, other = template_of(before), template_of(after)
-    if template is not other:
+    if template.name != other.name:
         raise InputError(
             f'One workbook is the "{template.name}" template and the other "{other.name}". '
             "Compare two of the same."
         )
-    return compare(before, after, template, progress)
+    return compare(before, after, template if template.format <= other.format else other, progress)

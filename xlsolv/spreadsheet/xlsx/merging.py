@@ -13,9 +13,9 @@ from xlsolv.spreadsheet.xlsx.workbook import Workbook
 _FORMAT_PARTS = {"fontId": "fonts", "fillId": "fills", "borderId": "borders"}
 
 
-def append_sheets(workbook: Workbook, values: Values, data: bytes) -> None:
+def append_sheets(workbook: Workbook, values: Values, data: bytes, with_charts: bool = False) -> None:
     donor = Workbook(Package(data, "The added workbook", workbook.package.guard))
-    _check_fit(workbook, donor)
+    _check_fit(workbook, donor, with_charts)
     donor_values = Values(donor)
     styles = _copy_styles(donor_values.styles, values.styles)
     rules = [_copy_rule_format(item, values.styles) for item in donor_values.styles.items("dxfs")]
@@ -31,7 +31,9 @@ def append_sheets(workbook: Workbook, values: Values, data: bytes) -> None:
                 else:
                     cells[column] = style, stored[1], stored[2]
         added = workbook.attach("worksheet", "worksheets/sheet{}.xml", sheet.to_bytes())
-        if links_part(link.target) in donor.package:
+        if with_charts:
+            _copy_linked(donor, link.target, workbook, added.target)
+        elif links_part(link.target) in donor.package:
             hyperlinks = donor.package.data(links_part(link.target))
             workbook.package.put(links_part(added.target), _in_dialect(hyperlinks, donor, workbook))
         _list_sheet(workbook, name, added.id, listed.get("state"))
@@ -43,13 +45,28 @@ def append_sheets(workbook: Workbook, values: Values, data: bytes) -> None:
     workbook.forget_titles()
 
 
-def _check_fit(workbook: Workbook, donor: Workbook) -> None:
+def _copy_linked(donor: Workbook, source: str, workbook: Workbook, target: str) -> None:
+    """A sheet's drawing, and its charts. Both programs number links from 1, so each keeps its id."""
+    for link in donor.package.links(source):
+        added = workbook.package.attach(
+            target,
+            f"{workbook.link_namespace}/{link.kind}",
+            link.target.removesuffix(".xml").rstrip("0123456789") + "{}.xml",
+            donor.package.type_of(link.target),
+            _in_dialect(donor.package.data(link.target), donor, workbook),
+        )
+        assert added.id == link.id and not link.external, link
+        _copy_linked(donor, link.target, workbook, added.target)
+
+
+def _check_fit(workbook: Workbook, donor: Workbook, with_charts: bool) -> None:
     book, error = workbook.package.name, workbook.package.guard.error
     taken = {name.lower() for name in workbook.sheets()}
     for name, link in donor.sheets().items():
         if name.lower() in taken:
             raise error(f'{book} already has a sheet "{name}". Rename that sheet and try again.')
-        if link.kind != "worksheet" or not all(other.external for other in donor.package.links(link.target)):
+        is_plain = all(other.external for other in donor.package.links(link.target))
+        if link.kind != "worksheet" or not (is_plain or with_charts):
             raise error(f'The sheet "{name}" has a chart, picture, comment or table. Add it without.')
     taken = {name.get("name", "").lower() for name in workbook.names() if "localSheetId" not in name.attrib}
     for name in donor.names():

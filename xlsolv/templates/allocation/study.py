@@ -94,6 +94,7 @@ def make_study(inputs: Inputs, progress: Progress) -> Study:
 
     shares = [optimum, steadiest, own, *([] if largest is None else [largest])]
     values = floats([share.value for share in shares])
+    ruin.warn_of_pooling(values.tolist())
     surpluses = surplus_distributions(
         balance, values.tolist(), basis.simulation(part_of(progress, 0.55, 0.9))
     )

@@ -14,10 +14,11 @@ from xlsolv.core.regimes import Regimes
 from xlsolv.core.streams import Simulation, part_of
 from xlsolv.models.guarantee import Safety, default_probability, model, switching, variance_parts
 from xlsolv.models.guarantee.simulation import (
+    Covariances,
     Outcomes,
     check_size,
     covariance_of,
-    simulate_fund,
+    fund_chunks,
     simulate_regimes,
 )
 from xlsolv.templates.guarantee.study import OPTIONS, Study
@@ -70,39 +71,57 @@ def _solvency(
     return _Tables([list(row) for row in zip(*columns, strict=True)], [columns[0][-1], *at_term])
 
 
+def _follow_fund(study: Study, simulation: Simulation) -> tuple[list[Covariances], Floats, list[Outcomes]]:
+    """The three parts of the variance, log assets at the term, and each horizon's outcomes.
+
+    Only what a quantile needs is kept path by path, so cash is left out where no capital is held in it.
+    """
+    parts, years, done = [Covariances() for _ in range(3)], study.years.tolist(), 0
+    log_assets, unused = np.empty(simulation.paths), np.empty(0)
+    kept = [
+        Outcomes(
+            np.empty(simulation.paths),
+            np.empty(simulation.paths) if study.safety.in_cash or year == years[-1] else unused,
+        )
+        for year in years
+    ]
+    for paths in fund_chunks(study.years, study.guarantee, simulation):
+        fund, deaths = paths.log_fund, paths.deaths
+        for part, pair in zip(parts, ((fund, fund), (deaths, deaths), (2 * fund, deaths)), strict=True):
+            part.add(*pair)
+        these, done = slice(done, done + fund.shape[1]), done + fund.shape[1]
+        log_assets[these] = fund[-1] + deaths[-1]
+        found = paths.outcomes(study.horizons[:, None], study.guarantee)
+        for row, outcomes in enumerate(kept):
+            outcomes.fund[these] = found.fund[row]
+            if outcomes.cash is not unused:
+                outcomes.cash[these] = found.cash[row]
+    return parts, log_assets, kept
+
+
 def _fund(study: Study, simulation: Simulation) -> tuple[_Tables, _Tables]:
     """The moments, then default and capital."""
-    basis, paths = study.guarantee, simulate_fund(study.years, study.guarantee, simulation)
+    basis, (simulated, log_assets, outcomes) = study.guarantee, _follow_fund(study, simulation)
     parts = variance_parts(study.horizons, basis.fund, basis.cohort)
     variances = [
-        [
-            Compared(parts.financial[row], *covariance_of(fund, fund)),
-            Compared(parts.longevity[row], *covariance_of(deaths, deaths)),
-            Compared(parts.covariance[row], *covariance_of(2 * fund, deaths)),
-        ]
-        for row, (fund, deaths) in enumerate(zip(paths.log_fund, paths.deaths, strict=True))
+        [Compared(exact[row], *found.at(row)) for exact, found in zip(parts, simulated, strict=True)]
+        for row in range(study.years.size)
     ]
-    log_assets = paths.log_fund[-1] + paths.deaths[-1]
     moments = [
         Compared(model.log_assets_mean(study.term, basis.fund, basis.cohort).item(), *mean_of(log_assets)),
         Compared(parts.total[-1], *covariance_of(log_assets, log_assets)),
     ]
-    outcomes = [paths.at(row).outcomes(year, basis) for row, year in enumerate(study.years)]
     return _Tables(variances, moments), _solvency(
         study, default_probability(study.horizons, basis), outcomes, None
     )
 
 
 def _equity(study: Study, regimes: Regimes, simulation: Simulation) -> _Tables:
-    rate = study.guaranteed_rate
+    rate, funding = study.guaranteed_rate, simulate_regimes(study.years, regimes, simulation)
+    funding -= rate * study.horizons[:, None]
     outcomes = [
-        Outcomes(
-            np.exp(log_assets - rate * year),
-            np.broadcast_to(np.exp((study.cash_rate - rate) * year), log_assets.shape),
-        )
-        for year, log_assets in zip(
-            study.horizons, simulate_regimes(study.years, regimes, simulation), strict=True
-        )
+        Outcomes(np.exp(row, out=row), np.broadcast_to(np.exp((study.cash_rate - rate) * year), row.shape))
+        for year, row in zip(study.horizons, funding, strict=True)
     ]
     return _solvency(study, switching.default_probability(study.horizons, regimes, rate), outcomes, regimes)
 

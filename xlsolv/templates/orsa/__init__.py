@@ -1,13 +1,16 @@
 """The ORSA of savings contracts."""
 
+from xlsolv.books.declaring.report import identity as identity
 from xlsolv.books.declaring.template import Headline, Template
+from xlsolv.books.declaring.workings import with_report as with_report
 from xlsolv.formulas.families.savings import SAVINGS
+from xlsolv.templates.orsa import board as board
 from xlsolv.templates.orsa.checks import checks
 from xlsolv.templates.orsa.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.orsa.method import METHOD
 from xlsolv.templates.orsa.run import coverage, run
 
-TEMPLATE = Template(
+_FORMAT_1 = Template(
     "orsa",
     "ORSA of savings contracts",
     SAVINGS,
@@ -18,4 +21,6 @@ TEMPLATE = Template(
     Headline("Coverage today", coverage),
     checks,
     METHOD,
+    format=1,
 )
+TEMPLATE = _FORMAT_1

@@ -99,6 +99,7 @@ TABLES = (
         "A few policies for the live formulas on the Formulas sheet. A run does not use them.",
         _SAMPLE,
         columns=POLICIES.columns,
+        marked=False,
         formats=_FORMATS,
     ),
 )

@@ -1,13 +1,16 @@
 """Spread volatility: the valuation rules side by side."""
 
+from xlsolv.books.declaring.report import identity
 from xlsolv.books.declaring.template import Headline, Template
+from xlsolv.books.declaring.workings import with_report
 from xlsolv.formulas.families.spread import SPREAD
+from xlsolv.templates.spread import board
 from xlsolv.templates.spread.checks import checks
 from xlsolv.templates.spread.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.spread.method import METHOD
 from xlsolv.templates.spread.run import cost_of_options, run
 
-TEMPLATE = Template(
+_FORMAT_1 = Template(
     "spread",
     "Spread volatility and capital calls",
     SPREAD,
@@ -18,4 +21,6 @@ TEMPLATE = Template(
     Headline("Price of the options, as a share of the premium", cost_of_options),
     checks,
     METHOD,
+    format=1,
 )
+TEMPLATE = with_report(_FORMAT_1, identity(), board.FIRST, board.PAGES, board.report, board.AXES)

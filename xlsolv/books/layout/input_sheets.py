@@ -1,0 +1,104 @@
+"""The sheets that the user types in: Inputs, and one for each table."""
+
+from xlsolv.books.cells.examples import MARK
+from xlsolv.books.cells.input_cells import with_spare_cells
+from xlsolv.books.declaring import names
+from xlsolv.books.declaring.template import InputTable, Template
+from xlsolv.books.layout import blocks, styles
+from xlsolv.books.layout.draft import Draft, Sheet
+from xlsolv.inputs.labels import Label
+from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.cells import Cell
+
+_SPARE_LABELS = 10
+_TABLE_COLUMNS = 40  # wide enough to read, whatever is imported
+_TABLE_SCALE = 75
+_HEADERS = "Label", "Value", "Unit", "Meaning", "Example, or your source", "Mark"
+_HOW = "Type in the shaded cells, then Run. Formulas refer to the first two columns as Basis."
+_MARKS = (
+    f' A value marked "{MARK}" came with the workbook. If it suits you, type your source over the grey value '
+    "beside it."
+)
+
+
+def _add_label(sheet: Sheet, label: Label, value: Cell, example: Cell) -> None:
+    format = "0.00###%" if label.percent else "General"
+    typed, lines = styles.number(format, styles.INPUT), 1
+    if label.name == "company_name":
+        typed, lines = {**styles.INPUT, "align": "right", "text_wrap": True, "font_size": 9}, 3
+    elif label.name == "valuation_date":
+        typed = styles.number("yyyy-mm-dd", styles.INPUT)
+    cells = [
+        (label.name, styles.RULED),
+        (value, typed),
+        (label.unit, {**styles.WRAPPED, "font_color": styles.GREY, "indent": 1}),
+        (label.meaning, styles.WRAPPED),
+        (example, styles.number(format, {**styles.RULED, **styles.NOTE})),
+        (None, {**styles.RULED, **styles.WARNING, "italic": True, "align": "right"}),
+    ]
+    lines = max(
+        lines, blocks.lines_needed(label.meaning, sheet.widths[3]), blocks.lines_needed(label.unit, 10)
+    )
+    row = sheet.add(cells[: len(sheet.widths)], lines)
+    if label.options:
+        sheet.choices[row.top, 1] = label.options
+
+
+def add_inputs(draft: Draft, template: Template) -> None:
+    marks = template.format > 1
+    sheet = draft.add_sheet("Inputs", (23, 17, 12, 43, 10, 9) if marks else (27, 15, 12, 62), landscape=False)
+    others = len(sheet.widths) - 1
+    blocks.add_title(sheet, f"{template.title}: inputs", _HOW + _MARKS * marks, length=160)
+    sheet.add(lines=0.6)
+    sheet.header_row = blocks.add_header(sheet, _HEADERS[: others + 1], left_aligned=4).top
+    for section in template.sections:
+        assert template.family.vocabulary.get(section.heading) is None, "a heading would read as a label"
+        sheet.add([(section.heading, styles.SECTION), *[(None, styles.SECTION)] * others])
+        for name, value in section.values.items():
+            _add_label(
+                sheet, template.family.vocabulary.labels[name], value, value if section.marked else None
+            )
+    sheet.add([("Further labels", styles.SECTION), *[(None, styles.SECTION)] * others])
+    for _ in range(_SPARE_LABELS):
+        sheet.add([(None, styles.INPUT), (None, styles.INPUT), *[(None, styles.RULED)] * (others - 1)])
+    basis = sheet.down_from(Area(sheet.name, sheet.header_row + 1, 0, 1, 2))
+    draft.define(names.BASIS, basis)
+    if marks:
+        draft.define(names.EXAMPLES, basis.part(0, 4, basis.height, 2))
+        sheet.one_page = basis.height < 85
+
+
+def _fit_any_data(sheet: Sheet, table: InputTable, corner: Area) -> None:
+    """The look is that of whole rows and columns, so it suits whatever replaces the example."""
+    sheet.widths = [*sheet.widths, *[13] * (_TABLE_COLUMNS - len(sheet.widths))]
+    sheet.landscape, sheet.scale = sheet.landscape or bool(table.columns), _TABLE_SCALE
+    sheet.column_style = {**styles.TYPED, "align": "right", "shrink": True}
+    header = {**styles.TYPED, "align": "right", "bold": True, "text_wrap": True}
+    sheet.row_styles[corner.top], sheet.heights[corner.top] = header, 30
+    for row, column in sheet.styles:
+        if row >= corner.top:
+            sheet.styles[row, column] = header if row == corner.top else sheet.column_style
+    shaded = {key: styles.INPUT[key] for key in ("bg_color", "bottom", "bottom_color")}
+    under_a_header = f'AND(A${corner.top + 1}<>"",COUNTA($A{corner.top + 1}:$H{corner.top + 1})>0)'
+    sheet.rules.append(([corner.part(0, 0, 20_000, len(sheet.widths))], under_a_header, shaded))
+
+
+def add_input_table(draft: Draft, template: Template, table: InputTable) -> None:
+    width = max(map(len, table.rows))
+    widths = [13] * max(width, 7)
+    for row in table.rows:
+        for column, cell in enumerate(row):
+            widths[column] = max(widths[column], len(cell) + 2 if isinstance(cell, str) else 0)
+    sheet = draft.add_sheet(table.name, widths, landscape=sum(widths) > 110)
+    sheet.column_style = styles.TYPED
+    blocks.add_title(sheet, table.name, table.note, length=110)
+    sheet.add(lines=0.6)
+    corner = Area(sheet.name, sheet.row, 0)
+    sheet.header_row = corner.top
+    for index, row in enumerate(table.rows):
+        style = {**styles.INPUT, "align": "right", "bold": index == 0}
+        sheet.add([(cell, style) for cell in (*row, *[None] * (width - len(row)))])
+    if template.format > 1:
+        _fit_any_data(sheet, table, corner)
+    assert draft.area(table.name) is None, table.name
+    draft.define(table.name, with_spare_cells(corner, len(table.rows), width))

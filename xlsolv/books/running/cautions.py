@@ -1,0 +1,72 @@
+"""A run's warnings as cautions: ranked, each with what to do. The record keeps every warning as it was."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+HIGH, MEDIUM, LOW = IMPORTANCES = "High", "Medium", "Low"
+_USUAL_REMEDY = "Check that this is what you meant. If it is not, change that input and run again."
+_IMPERATIVE = re.compile(
+    r"(?<=[.;] )(?:(?:If|To|For|Otherwise)\b[^.]*, )?(?:add|ask|check|choose|correct|delete|enter|give|head"
+    r"|import|leave out|lower|make|overrule|raise|replace|say|set|shorten|try|type|use|write)\b",
+    re.IGNORECASE,
+)
+
+_RULES: tuple[tuple[str, str | None, str], ...] = (
+    (
+        r"coverage means little|which is not positive|per cent or per mille|are percentages|same unit",
+        HIGH,
+        "",
+    ),
+    (r"mostly negative|delete it if it is a total|factor of ten", HIGH, ""),
+    (r"\"valuation_date\" is still", HIGH, ""),
+    (r"rows are left out", HIGH, "Check the dates and terms of those rows, and the valuation date."),
+    (
+        r"basis was used for every row",
+        HIGH,
+        "Make the table and Inputs agree, or value each kind of row apart.",
+    ),
+    (r"but the only table", HIGH, 'Import the table for that sex, or change "sex".'),
+    (
+        r"is not multiplied by \"count\"",
+        MEDIUM,
+        "If a reserve is that of one contract, multiply it by the count.",
+    ),
+    (r"the tariff's premium\.", MEDIUM, "Enter the premiums actually charged."),
+    (r"disagrees? with the ages?", MEDIUM, "Check the valuation date against the date of the extract."),
+    (r"age now, not at entry", MEDIUM, 'If it is the age at entry, head the column "entry_age".'),
+    (r"the fund borrows", MEDIUM, "Lower one of the shares, unless the fund does borrow."),
+    (r"force of mortality has a chance", MEDIUM, 'Lower "mortality_vol", or shorten the term.'),
+    (r"SCR is not positive on", MEDIUM, "Rely on the chance of a breach more than on that year's coverage."),
+    (r"ends at age (\d\d|10[0-4])\.", MEDIUM, "Use a table that runs to a higher age."),
+    (r"ends at age|1 was read as male|empty in every row|left out as|pooled, as a normal", None, ""),
+    (r"only the spouse is alive|\"term\" is not used|nothing else is affected", None, ""),
+    (r"no effect, because (the curve replaces|the contracts have their own|every contract has)", None, ""),
+    (r"follows the table of the other sex", LOW, 'Add a column "spouse_sex" if that is not so.'),
+    (r"stands for .* lives", LOW, "Give whole numbers of lives, if you have them."),
+    (r"no effect|not used|changes nothing", LOW, "Delete it, unless you meant it to count."),
+    (r"\"paths\"|\"inner_paths\"|is not shown|shown only below|years of two digits", LOW, ""),
+)
+"""The first pattern found gives the importance (None is no cause for concern) and perhaps the remedy."""
+
+
+class Caution(NamedTuple):
+    importance: str
+    text: str
+    remedy: str
+
+
+def cautions(warnings: Iterable[str]) -> list[Caution]:
+    """A warning that no rule knows is of medium importance, so none is dropped unseen."""
+    found = []
+    for warning in warnings:
+        importance, remedy = next(
+            ((rank, remedy) for pattern, rank, remedy in _RULES if re.search(pattern, warning)), (MEDIUM, "")
+        )
+        text = warning
+        if own := _IMPERATIVE.search(warning):
+            text, remedy = warning[: own.start()].rstrip(".; ") + ".", warning[own.start() :]
+            remedy = remedy[0].upper() + remedy[1:]
+        if importance:
+            found.append(Caution(importance, text, remedy or _USUAL_REMEDY))
+    return sorted(found, key=lambda caution: IMPORTANCES.index(caution.importance))
