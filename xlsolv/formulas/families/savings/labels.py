@@ -5,6 +5,7 @@ from dataclasses import replace
 from xlsolv.formulas.registry import Data, Family
 from xlsolv.inputs import columns, labels
 from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.identity import IDENTITY_LABELS
 from xlsolv.inputs.labels import SIMULATION_LABELS, VASICEK_LABELS, Label
 from xlsolv.inputs.mortality import mortality_labels
 from xlsolv.inputs.tables import TABLE_LABELS, Column
@@ -141,6 +142,7 @@ SAVINGS = Family(
         *SIMULATION_LABELS,
         CREDITING,
         *GUARANTEE_LABELS,
+        *IDENTITY_LABELS,
     ),
     {
         "excess_rate": 0.005,
