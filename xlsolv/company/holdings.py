@@ -1,6 +1,6 @@
 """An asset list, classified as the standard formula needs it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -84,3 +84,30 @@ class Holdings:
         kept = np.flatnonzero(chosen)
         arrays = {f.name: getattr(self, f.name)[kept] for f in fields(self) if f.name != "place"}
         return replace(self, **arrays, place=lambda row: self.place(int(kept[row])))
+
+
+def single_holding(kind: str, value: float, **known: object) -> Holdings:
+    """One row, which is unrated, diversified and in the reporting currency unless `known` says otherwise."""
+    numbers = {"nominal": np.nan, "coupon": 0.0, "frequency": 1, "floating": False, "maturity": 0.0}
+    numbers |= {"step": UNRATED, "collateral": 0.0, "unit_linked": False}
+    words = dict.fromkeys(("issuer", "currency", "sector", "name", "balance_row", "reason"), "")
+    cells = {"kind": TYPES.index(kind), "value": value, **numbers, **words, **known}
+    return Holdings(**{name: np.array([x], object if name in words else None) for name, x in cells.items()})  # type: ignore[arg-type]
+
+
+def joined(*lists: Holdings) -> Holdings:
+    """One after another, each row with its own place."""
+    names = [field.name for field in fields(Holdings) if field.name != "place"]
+    arrays = {name: np.concatenate([getattr(each, name) for each in lists]) for name in names}
+    return Holdings(**arrays, place=chained_places([(len(each), each.place) for each in lists]))
+
+
+def chained_places(tables: Sequence[tuple[int, Callable[[int], str]]]) -> Callable[[int], str]:
+    """For the rows of tables of these lengths, one after another."""
+    starts = np.cumsum([0, *(length for length, _ in tables)])
+
+    def place(row: int) -> str:
+        table = int(np.searchsorted(starts, row, "right")) - 1
+        return tables[table][1](row - int(starts[table]))
+
+    return place

@@ -1,0 +1,3 @@
+"""Stresses."""
+
+SHOCKS = ("rates", "spreads", "equity", "property", "lapses", "mass-lapse", "mortality", "expenses")
