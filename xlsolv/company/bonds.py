@@ -84,12 +84,14 @@ class Bonds:
         running = _at(curves if fixings is None else fixings, currency, period)
         later = _at(curves, currency, end) - _at(curves, currency, end - period)
         amounts = flows.fixed * np.ones((*curves.shape[1:-1], 1))
-        amounts[..., flows.floating] += self.nominal[bond] * np.expm1(np.where(end - period < SAME_DAY, running, later))
+        amounts[..., flows.floating] += self.nominal[bond] * np.expm1(
+            np.where(end - period < SAME_DAY, running, later)
+        )
         return amounts
 
     def period_rates(self, curves: Floats) -> Floats:
         """The risk-free rate a year that a floater fixed today would pay."""
-        return self.frequency * np.expm1(_at(curves, self.currency, 1 / self.frequency))
+        return np.expm1(_at(curves, self.currency, 1 / self.frequency)) * floats(self.frequency)
 
     def spreads(self, factor: Real) -> Floats:
         """Along a new last axis. A spread below 0 is no credit spread, and isn't scaled."""
@@ -105,10 +107,12 @@ class Bonds:
 
     def values(self, curves: Floats, factor: Real = 1.0, fixings: Floats | None = None) -> Floats:
         """`factor` scales the spreads, and broadcasts against the curves' further axes."""
-        return self.sums(self.amounts(curves, fixings) * np.exp(-self.flows.time * self._yields(curves, factor)))
+        return self.sums(
+            self.amounts(curves, fixings) * np.exp(-self.flows.time * self._yields(curves, factor))
+        )
 
     def durations(self, curves: Floats, factor: Real = 1.0, steps: int = 6) -> tuple[Floats, Floats]:
-        """The values, and the modified durations at each bond's own yield, after `steps` of Newton's method."""
+        """The values, and the modified durations at each bond's own yield, after `steps` of Newton's."""
         time, amounts, yields = self.flows.time, self.amounts(curves), self._yields(curves, factor)
         present = amounts * np.exp(-time * yields)
         values, tiny = self.sums(present), 1e-300

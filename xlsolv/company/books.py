@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from xlsolv.company.holdings import chained_places
 from xlsolv.company.payments import ENDS, WITHIN, Book, Payments
 from xlsolv.core.arrays import Floats, Ints, floats
 from xlsolv.core.interpolation import lagrange
@@ -42,15 +43,13 @@ def joined(*people: Lives) -> Lives:
     def column(name: str) -> Floats | None:
         parts = [getattr(lives, name) for lives in people]
         if name == "sex" and any(part is not None for part in parts):
-            parts = [np.full(each.age.size, -1) if part is None else part for part, each in zip(parts, people, strict=True)]
+            parts = [
+                np.full(each.age.size, -1) if part is None else part
+                for part, each in zip(parts, people, strict=True)
+            ]
         return None if any(part is None for part in parts) else np.concatenate(parts)
 
-    starts = np.cumsum([0, *(lives.age.size for lives in people)])
-
-    def place(index: int) -> str:
-        part = int(np.searchsorted(starts, index, "right")) - 1
-        return people[part].place(index - int(starts[part]))
-
+    place = chained_places([(lives.age.size, lives.place) for lives in people])
     return Lives(*map(column, ("age", "sex", "since_entry", "birth_year")), place)  # type: ignore[arg-type, call-arg]
 
 
@@ -83,7 +82,9 @@ class Pensions(Book):
             spouse_of[spouses.rows] = np.arange(spouses.rows.size)
             kept = spouse_of[rows][spouse_of[rows] >= 0]
             couples = np.flatnonzero(spouse_of[rows] >= 0)
-            spouses = Spouses(couples, spouses.lives.take(kept), spouses.reversion[kept]) if kept.size else None
+            spouses = (
+                Spouses(couples, spouses.lives.take(kept), spouses.reversion[kept]) if kept.size else None
+            )
         amounts = members.pension, members.count, members.retirement_age, members.contribution
         return Members(members.lives.take(rows), *(floats(each)[rows] for each in amounts), spouses)  # type: ignore[call-arg, arg-type]
 
@@ -101,7 +102,9 @@ class Pensions(Book):
         spread = np.zeros((year.size, scheme.years + 1, self.dates.size))
         spread[np.arange(year.size), year] = weights * self.inflation.expected_exp(1.0, scheme.dates)[:, None]
         sizes = (scheme.count * scheme.size)[:, None, None]
-        pensions, premiums = (sizes * np.tensordot(x, spread, 1)[scheme.cohort_of] for x in (paid, contributed))
+        pensions, premiums = (
+            sizes * np.tensordot(x, spread, 1)[scheme.cohort_of] for x in (paid, contributed)
+        )
         nothing = np.zeros_like(pensions)
         return Payments(nothing, pensions, self.expense_rate * pensions, premiums, nothing[..., 0])
 
@@ -125,7 +128,9 @@ class Pensions(Book):
         lives, index = older(lives, years), float(self.inflation.expected_exp(1.0, years))
         is_working = retirement > lives.age + _ON_THE_DAY
         count = floats(members.count)[rows] * shares
-        left = Members(lives, index * pension, count, retirement * is_working, index * contribution * is_working, spouses)
+        left = Members(
+            lives, index * pension, count, retirement * is_working, index * contribution * is_working, spouses
+        )
         # The expected index weights the paths of inflation, which shifts its level by this covariance.
         level = self.inflation.level_mean(years) + self.inflation.level_integral_covariance(years)
         inflation, kept = replace(self.inflation, start=float(level)), np.flatnonzero(shares > _NEGLIGIBLE)
@@ -206,7 +211,7 @@ class Protection(Book):
     def _yearly_cover(self) -> Floats:
         policies = self.policies
         left = policies.term - policies.elapsed
-        times = np.arange(np.ceil(min(left.max(), 130.0)))
+        times = floats(np.arange(np.ceil(min(left.max(), 130.0))))
         cover = (policies.count * policies.death_benefit)[:, None] * (times < left[:, None] - _ON_THE_DAY)
         for table, rows in self.mortality.split(policies.lives):
             cover[rows] *= table.survival(policies.age[rows, None], times)
@@ -216,11 +221,15 @@ class Protection(Book):
         policies = self.policies
         periods = np.where(np.isfinite(policies.frequency), (policies.elapsed + 1) * policies.frequency, 0.0)
         gone = periods - np.floor(periods + SAME_DATE)
-        rows = np.flatnonzero((gone > SAME_DATE) & (policies.term > policies.elapsed + 1) & policies.covers_death)
+        rows = np.flatnonzero(
+            (gone > SAME_DATE) & (policies.term > policies.elapsed + 1) & policies.covers_death
+        )
         part, claims = policies.take(rows), np.zeros(rows.size)
         since = gone[rows] / part.frequency
         for table, each in self.mortality.split(part.lives) if rows.size else []:
-            claims[each] = table.survival(part.age[each], 1 - since[each]) - table.survival(part.age[each], 1.0)
+            claims[each] = table.survival(part.age[each], 1 - since[each]) - table.survival(
+                part.age[each], 1.0
+            )
         claims *= part.count * part.death_benefit * (1 - self.lapse_rates()[rows])
         return 1 + WITHIN, claims @ lagrange(1 / part.frequency - since, WITHIN)
 
@@ -231,7 +240,9 @@ class Protection(Book):
         kept = np.flatnonzero((aged.elapsed < aged.term - _ON_THE_DAY) & (shares > _NEGLIGIBLE))
         costs = replace(self.costs, admin=self.costs.admin * (1 + self.expense_inflation) ** years)
         mortality = years_later(self.mortality, years)
-        return replace(self, policies=aged.take(kept), mortality=mortality, costs=costs) if kept.size else None
+        return (
+            replace(self, policies=aged.take(kept), mortality=mortality, costs=costs) if kept.size else None
+        )
 
     def stressed(self, mortality: float, lapses: float, expenses: float, leaving: float) -> Self:
         count = self.policies.count * (1 - leaving * (self.policies.product == Product.TERM))

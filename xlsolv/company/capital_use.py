@@ -1,5 +1,7 @@
 """Who uses the capital, by Euler's rule: a part's size times what a unit more of it adds to the whole."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 
 from xlsolv.company.business import DEATHS
@@ -8,7 +10,15 @@ from xlsolv.company.today import Valuation
 from xlsolv.core.arrays import Floats, floats
 from xlsolv.models.standard_formula.capital import LAPSES, marginal_charges
 
-_ADDED = ("intangibles", "basic_scr", "operational", "adjustment_provisions", "adjustment_tax", "capital_add_on", "scr")
+_ADDED = (
+    "intangibles",
+    "basic_scr",
+    "operational",
+    "adjustment_provisions",
+    "adjustment_tax",
+    "capital_add_on",
+    "scr",
+)
 
 
 def chosen_scenarios(valuation: Valuation) -> dict[str, str]:
@@ -18,11 +28,13 @@ def chosen_scenarios(valuation: Valuation) -> dict[str, str]:
 
 
 def _marginal(valuation: Valuation, net: bool = False) -> dict[str, float]:
-    return marginal_charges(valuation.charges(net), bool(valuation.position.is_down[0]), valuation.company.rules)
+    return marginal_charges(
+        valuation.charges(net), bool(valuation.position.is_down[0]), valuation.company.rules
+    )
 
 
 def contributions(valuation: Valuation) -> dict[str, float]:
-    """Of each gross charge to the SCR. A module's is the sum of its parts', and of what was entered for it."""
+    """Of each gross charge to the SCR. A module's is that of its parts, and of any amount entered."""
     charges = valuation.charges()
     parts = {name: charges[name] * slope for name, slope in _marginal(valuation).items()}
     parts |= {scenario: parts[name] for name, scenario in chosen_scenarios(valuation).items()}
@@ -34,7 +46,9 @@ def asset_capital(valuation: Valuation) -> Floats:
     rows, slopes = valuation.assets.rows, _marginal(valuation)
     parts = {name: rows[name] for name in ("property", "spread", "concentration", "currency", "default")}
     parts["interest"] = rows[chosen_scenarios(valuation)["interest"]]
-    parts["equity"] = euler_of_two(rows["equity_1"], rows["equity_2"], valuation.company.rules["corr_equity_types"])
+    parts["equity"] = euler_of_two(
+        rows["equity_1"], rows["equity_2"], valuation.company.rules["corr_equity_types"]
+    )
     return floats(sum(slopes[name] * part for name, part in parts.items()))
 
 
@@ -45,6 +59,7 @@ def business_capital(valuation: Valuation, most: int) -> list[tuple[str, str, fl
     """
     slopes, scenarios = _marginal(valuation, net=True), chosen_scenarios(valuation)
     scenarios |= {name: name for name in (*DEATHS, "expense")}
+    tables: list[tuple[str, Callable[[int], str], Mapping[str, Floats]]]
     tables = [(each.book.item, each.book.place, each.rows) for each in valuation.books]
     if valuation.savings is not None and valuation.company.savings is not None:
         tables.append(("savings", valuation.company.savings.contracts.lives.place, valuation.savings.rows))

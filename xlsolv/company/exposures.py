@@ -39,14 +39,18 @@ def _type_1_default(holdings: Holdings, rules: Rules) -> Floats:
 
 def _type_2_default(holdings: Holdings, rules: Rules) -> Floats:
     secured = rules["mortgage_collateral"] * holdings.collateral / np.maximum(holdings.value, 1e-300)
-    at_risk = holdings.are("receivable") + holdings.are("mortgage") * np.maximum(1 - secured, rules["mortgage_least"])
+    at_risk = holdings.are("receivable") + holdings.are("mortgage") * np.maximum(
+        1 - secured, rules["mortgage_least"]
+    )
     return rules["default_type_2"] * at_risk + rules["default_overdue"] * holdings.are("overdue-receivable")
 
 
 def names_of(holdings: Holdings) -> tuple[Ints, Ints]:
     """Each row's name for concentration, or -1; and each name's class, as in `concentration_limits`."""
     covered = holdings.are("covered-bond") & (holdings.step <= 1)
-    classes = holdings.are("other-government", "regional-government") + 2 * covered + 3 * holdings.are("property")
+    classes = (
+        holdings.are("other-government", "regional-government") + 2 * covered + 3 * holdings.are("property")
+    )
     rows = np.flatnonzero((holdings.issuer != "") & ~holdings.are("government", "cash", *OWED))
     issuers = np.unique(holdings.issuer[rows].astype(str), return_inverse=True)[1]
     keys, name = np.unique(4 * issuers + classes[rows], return_inverse=True)
@@ -129,13 +133,18 @@ class Exposures:
         """Each row's part of each loss. Those of `concentration` and `default` are Euler's."""
         rows = dict(zip(self.sums, self.weights * values, strict=True))
         exposure, excess = (x[:, 0] for x in self._excesses(values[:, None], rows["base"].sum(keepdims=True)))
-        shares = excess**2 / max(np.sqrt(excess @ excess), 1e-300) / np.maximum(exposure, 1e-300)
+        shares = excess**2 / np.maximum(np.sqrt(excess @ excess), 1e-300) / np.maximum(exposure, 1e-300)
         return {
-            **{name: rows[name] + symmetric * rows[f"adjusted_{name[-1]}"] for name in ("equity_1", "equity_2")},
+            **{
+                name: rows[name] + symmetric * rows[f"adjusted_{name[-1]}"]
+                for name in ("equity_1", "equity_2")
+            },
             "property": rows["property"],
             "concentration": values * (shares @ self.names[: excess.size]),
             "default": euler_of_two(rows["default_1"], rows["default_2"], self.rules["corr_default_types"]),
-            "currency": floats(sum((part for name, part in rows.items() if name.startswith(CURRENCY)), 0 * values)),
+            "currency": floats(
+                sum((part for name, part in rows.items() if name.startswith(CURRENCY)), 0 * values)
+            ),
         }
 
 

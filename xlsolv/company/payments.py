@@ -111,7 +111,9 @@ def _scenarios(part: Book, rules: Rules) -> tuple[Payments, dict[str, Floats]]:
         return ((1 - rates[:, None]) ** years)[..., None]
 
     stay: Real = 1.0 if rates is None else staying(rates)
-    changes = {"expense": stay * payments.expenses * (expense_factors(years[:, None] + part.dates, rules) - 1)}
+    changes = {
+        "expense": stay * payments.expenses * (expense_factors(years[:, None] + part.dates, rules) - 1)
+    }
     if part.mortality is not None:
         for name in DEATHS:
             changes[name] = stay * (part.payments(shocked_mortality(part.mortality, name, rules)).net - net)
@@ -121,7 +123,8 @@ def _scenarios(part: Book, rules: Rules) -> tuple[Payments, dict[str, Floats]]:
         changes["lapse_mass"] = -rules["lapse_mass"] * stay * net
         changes["capital_at_risk"] = -stay * net * (payments.cover[:, :1, None] > 0)
         changes["capital_at_risk"][:, 0, 0] += payments.cover[:, 0]
-        payments = Payments(*(stay * kind for kind in payments[:-1]), payments.cover * floats(stay)[..., 0])
+        cover = payments.cover * floats(stay)[..., 0]
+        payments = Payments._make([*(stay * kind for kind in payments[:-1]), cover])
     return payments, changes
 
 
@@ -190,7 +193,9 @@ def together(books: Sequence[BookValue], curves: Mapping[str, Floats], periods: 
     def driver(name: str) -> Floats:
         names = [each for each in BY_ROW if each.startswith("lapse")] if name == "lapse" else [name]
         charges = [np.max([each.amounts[scenario] for scenario in names], axis=0) for each in books]
-        weighted = sum((c * each.drivers[name] for c, each in zip(charges, books, strict=True)), 0 * periods.weights)
+        weighted = sum(
+            (c * each.drivers[name] for c, each in zip(charges, books, strict=True)), 0 * periods.weights
+        )
         return weighted / np.maximum(sum(charges, nothing), 1e-300)
 
     values = {item: total("base", item) for item in ("pensions", "policies", "overheads")}

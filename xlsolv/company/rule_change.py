@@ -29,10 +29,16 @@ def rule_change(valuation: Valuation, other: Market) -> list[Step]:
             return valuation
         limit = market.rules["symmetric_limit"]
         symmetric = float(np.clip(company.accounts.symmetric_adjustment, -limit, limit))
-        return value(replace(company, market=market, accounts=replace(company.accounts, symmetric_adjustment=symmetric)))
+        return value(
+            replace(
+                company, market=market, accounts=replace(company.accounts, symmetric_adjustment=symmetric)
+            )
+        )
 
     def new_but_for(*kept: str) -> Market:
-        rules = replace(new.rules, overrides={**new.rules.overrides, **{name: old.rules[name] for name in kept}})
+        rules = replace(
+            new.rules, overrides={**new.rules.overrides, **{name: old.rules[name] for name in kept}}
+        )
         foreign = {code: replace(curve, rules=rules) for code, curve in new.foreign.items()}
         return replace(new, home=replace(new.home, rules=rules), foreign=foreign)
 

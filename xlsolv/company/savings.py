@@ -43,7 +43,9 @@ def run_offs(contracts: Contracts, rules: Rules, years: int) -> dict[str, RunOff
     expenses = dict.fromkeys(plain, contracts.expense_rate * np.ones(years))
     expenses["expense"] = contracts.expense_rate * expense_factors(np.arange(1.0, years + 1), rules)
     return {
-        name: plain.get(name, plain["base"])._replace(opening=plain.get(name, plain["base"]).opening * (1 + rate))
+        name: plain.get(name, plain["base"])._replace(
+            opening=plain.get(name, plain["base"]).opening * (1 + rate)
+        )
         for name, rate in expenses.items()
     }
 
@@ -74,7 +76,12 @@ def savings_drivers(in_force: Floats, periods: Periods) -> dict[str, Floats]:
 
 
 def savings_business(
-    best: Real, guaranteed: Real, gross: Mapping[str, Real], net: Mapping[str, Real], drivers: Mapping[str, Floats], rules: Rules
+    best: Real,
+    guaranteed: Real,
+    gross: Mapping[str, Real],
+    net: Mapping[str, Real],
+    drivers: Mapping[str, Floats],
+    rules: Rules,
 ) -> Business:
     """A death pays the reserve, so the capital at risk is what a mass lapse would cost if all left."""
     values = {
@@ -105,7 +112,11 @@ def value_savings(
     """`shifts` move ω(0) in each market scenario. `curves` has the `base` one, and any scenario's own."""
     contracts, start = savings.contracts, float(economy.excess.start)
     wanted = {
-        name: (name if name in curves else "base", start + shifts.get(name, 0.0), shocked_behaviour(savings.behaviour, name, rules))
+        name: (
+            name if name in curves else "base",
+            start + shifts.get(name, 0.0),
+            shocked_behaviour(savings.behaviour, name, rules),
+        )
         for name in ("base", *LIFE_SCENARIOS[:-2], "expense", *shifts)
     }
     distinct = list(dict.fromkeys(wanted.values()))
@@ -127,7 +138,10 @@ def value_savings(
 
     net, gross = ({n: v - part["base"] * (n != "base") for n, v in part.items()} for part in (net, gross))
     life = applied(net, gross, rules)
-    net, gross = ({n: contracts.reserve * v for n, v in (part | own).items()} for part, own in zip((net, gross), life, strict=True))
+    net, gross = (
+        {n: contracts.reserve * v for n, v in (part | own).items()}
+        for part, own in zip((net, gross), life, strict=True)
+    )
     totals = [{name: each.sum(keepdims=True) for name, each in part.items()} for part in (gross, net)]
     guaranteed, best = (part.pop("base") for part in totals)
     business = savings_business(best, guaranteed, *totals, savings_drivers(in_force, periods), rules)  # type: ignore[call-arg, arg-type]

@@ -16,14 +16,21 @@ from xlsolv.models.standard_formula import capital
 from xlsolv.models.standard_formula.capital import LAPSES, Provisions, Tiers
 from xlsolv.models.standard_formula.law import Rules
 
-PROVISIONS = ("savings_guaranteed", "savings_discretionary", "pensions", "policies", "unit_linked", "overheads")
+PROVISIONS = (
+    "savings_guaranteed",
+    "savings_discretionary",
+    "pensions",
+    "policies",
+    "unit_linked",
+    "overheads",
+)
 MOST_COVERAGE = 100.0
 """Coverage stays within this many times the SCR, so that a company with no risk has a figure too."""
 Charges = dict[str, Floats]
 
 
 def _total(parts: Sequence[Mapping[str, Real]], name: str, nothing: Floats) -> Floats:
-    return sum((part[name] for part in parts if name in part), nothing)
+    return nothing + sum(part[name] for part in parts if name in part)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +46,14 @@ class Underwriting:
     """The SCR of the company that would take the business over, by period."""
 
 
-def underwriting(businesses: Sequence[Business], accounts: Accounts, weights: Floats, rules: Rules) -> Underwriting:
+def underwriting(
+    businesses: Sequence[Business], accounts: Accounts, weights: Floats, rules: Rules
+) -> Underwriting:
     """`weights` are those of `Periods`."""
     nothing, entered = np.zeros(weights.shape[1]), accounts.entered
     names = (*PROVISIONS, "capital_at_risk", "outgo", "unit_linked_expenses")
     values = {name: _total([each.values for each in businesses], name, nothing) for name in names}
-    values["best_estimate"] = _total([{"": values[name]} for name in PROVISIONS], "", nothing)
+    values["best_estimate"] = nothing + sum(values[name] for name in PROVISIONS)
     gross, net = (
         {name: np.maximum(_total(parts, name, nothing), 0.0) for name in (*DEATHS, *LAPSES, "expense")}
         for parts in ([each.gross for each in businesses], [each.net for each in businesses])
@@ -56,7 +65,9 @@ def underwriting(businesses: Sequence[Business], accounts: Accounts, weights: Fl
         up, down, mass = (rises.get(name, 0.0) for name in LAPSES)
         return np.where(is_mass, mass, np.where(is_down, down, up))
 
-    given = {name: nothing + entered.get(name, 0.0) for name in ("disability", "revision", "health", "non_life")}
+    given = {
+        name: nothing + entered.get(name, 0.0) for name in ("disability", "revision", "health", "non_life")
+    }
     for charges in (gross, net):
         charges |= {"lapse": lapse(charges), **given}
         charges["life"] = capital.life(charges)
@@ -77,7 +88,9 @@ def underwriting(businesses: Sequence[Business], accounts: Accounts, weights: Fl
         rises = [{**each.net, "lapse": lapse(each.net)} for each in businesses]
         later: dict[str, Real] = {name: amount * left for name, amount in entered.items() if amount}
         for name in DRIVEN:
-            parts = [{name: r[name] * b.drivers[name]} for r, b in zip(rises, businesses, strict=True) if name in r]
+            parts = [
+                {name: r[name] * b.drivers[name]} for r, b in zip(rises, businesses, strict=True) if name in r
+            ]
             later[name] = np.maximum(_total(parts, name, nothing), 0.0)
         later |= {"life": capital.life(later), "default": later.get("reinsurers", 0.0)}
         run_off = np.maximum(capital.basic_scr(later) + rest * left, 0.0)
@@ -134,7 +147,9 @@ def position(
     operational = capital.operational(side.operational_base, basic, values["unit_linked_expenses"], rules)
     absorbed = capital.provisions_adjustment(basic, net["basic_scr"], values["savings_discretionary"])
     loss = basic + operational + absorbed
-    relief = capital.tax_adjustment(loss, accounts.tax_rate, tax + accounts.tax_rate * accounts.future_profits)
+    relief = capital.tax_adjustment(
+        loss, accounts.tax_rate, tax + accounts.tax_rate * accounts.future_profits
+    )
     scr = loss + relief + accounts.capital_add_on
     totals = {
         "operational": operational,
@@ -180,7 +195,7 @@ def _coverage(funds: Floats, requirement: Floats) -> Floats:
 def market_rises(
     businesses: Sequence[Business], linked: Mapping[str, Real], responses: Mapping[str, Real]
 ) -> tuple[dict[str, Real], dict[str, Real]]:
-    """Gross and net. `linked` is the insurer's loss on unit-linked funds, and `responses` the savers' rise."""
+    """Gross and net. `linked` is the loss with unit-linked funds, and `responses` the savings' net rise."""
     gross: dict[str, Real] = dict(linked)
     for name in INTEREST_SCENARIOS:
         gross[name] = sum((each.gross.get(name, 0.0) for each in businesses), gross.get(name, 0.0))

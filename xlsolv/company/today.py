@@ -38,7 +38,9 @@ def value_assets(holdings: Holdings, market: Market, symmetric: float) -> AssetV
     } | {"spread": spread}
     exposures = Exposures.of(holdings, market.rules, market.currency)
     rows = exposures.by_row(holdings.value, symmetric)
-    for name, each in (of_bonds | {"yield_spread": bonds.spread, "duration": bonds.durations(curves)[1]}).items():
+    for name, each in (
+        of_bonds | {"yield_spread": bonds.spread, "duration": bonds.durations(curves)[1]}
+    ).items():
         rows[name] = np.zeros(len(holdings))
         rows[name][is_debt] = each
     sums = {name: each.sum(keepdims=True) for name, each in of_bonds.items()}
@@ -87,7 +89,9 @@ def _refuse_short_curve(company: Company, books: tuple[BookValue, ...]) -> None:
     needs = {"The savings contracts": company.savings.contracts.years if company.savings else 0}
     for value in books:
         material = np.flatnonzero(np.abs(value.flows) > 1e-9 * np.abs(value.flows).max())
-        needs[f"The {value.book.item}"] = max(needs.get(f"The {value.book.item}", 0), material.max(initial=-1) + 1)
+        needs[f"The {value.book.item}"] = max(
+            needs.get(f"The {value.book.item}", 0), material.max(initial=-1) + 1
+        )
     at_home = ~np.isin(company.holdings.currency.astype(str), list(company.market.foreign))
     needs["The bonds"] = company.holdings.maturity[at_home].max(initial=0.0)
     for what, years in needs.items():
@@ -118,4 +122,6 @@ def value(company: Company) -> Valuation:
         linked = {name: fund * company.unit_linked.margin() * x for name, x in linked_losses(company).items()}
     side = underwriting(businesses, accounts, periods.weights, rules)
     rises = market_rises(businesses, linked, responses)
-    return Valuation(company, position(assets.totals, fund, side, rises, accounts, rules), side, assets, savings, books)
+    return Valuation(
+        company, position(assets.totals, fund, side, rises, accounts, rules), side, assets, savings, books
+    )

@@ -35,7 +35,9 @@ class UnitLinked:
         shocked = {name: shocked_lapses(self.lapse_rate, name, rules) for name in ("lapse_up", "lapse_down")}
         rises = {name: max(margin - self.margin(rate), 0.0) for name, rate in shocked.items()}
         rises["lapse_mass"] = rules["lapse_mass"] * max(margin, 0.0)
-        rises["expense"] = self.expense_rate * funds @ (expense_factors(np.arange(1.0, self.term + 1), rules) - 1)
+        rises["expense"] = float(
+            self.expense_rate * funds @ (expense_factors(np.arange(1.0, self.term + 1), rules) - 1)
+        )
         values = {
             "unit_linked": 1 - margin,
             "unit_linked_expenses": self.expense_rate,
@@ -47,5 +49,7 @@ class UnitLinked:
 
 
 def scaled(business: Business, fund: Real) -> Business:
-    values, rises = ({name: fund * each for name, each in part.items()} for part in (business.values, business.net))
+    values, rises = (
+        {name: fund * each for name, each in part.items()} for part in (business.values, business.net)
+    )
     return Business(values, rises, rises, business.drivers)

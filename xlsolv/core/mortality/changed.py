@@ -84,7 +84,9 @@ def years_later(mortality: Mortality, years: int) -> Mortality:
         male, female = (years_later(part, years) for part in (mortality.male, mortality.female))
         return replace(mortality, male=male, female=female)
     if isinstance(mortality, Tabulated):
-        year, since = (None if x is None else x + years for x in (mortality.valuation_year, mortality.since_entry))
+        year, since = (
+            None if x is None else x + years for x in (mortality.valuation_year, mortality.since_entry)
+        )
         return replace(mortality, valuation_year=year, since_entry=since)
     return mortality
 

@@ -60,7 +60,9 @@ class _Axis:
             spacing = max((high - low) / 96, _FINEST)
         # A node at 0 takes the kink of one-sided lapses.
         first = floor(low / spacing)
-        return cls(spacing * np.arange(first, max(ceil(high / spacing), first + 3) + 1), spacing, noise)
+        return cls(
+            floats(spacing * np.arange(first, max(ceil(high / spacing), first + 3) + 1)), spacing, noise
+        )
 
     @property
     def resolves(self) -> bool:

@@ -38,7 +38,7 @@ def _nodes(floors: Floats, noise: float) -> tuple[Floats, Floats]:
     span = real[-1] - real[0] if real.size else 0.0
     count = 5 + ceil(2.5 * span / noise) if noise > 0 else distinct.size
     if real.size <= count:
-        return distinct, place[:, None] * 1.0
+        return distinct, floats(place[:, None])
     nodes = chebyshev_nodes(real[0], real[-1], count)
     is_real = (floors > NO_FLOOR / 2)[:, None]
     weights = lagrange(np.maximum(floors, real[0]), nodes) * is_real
@@ -65,7 +65,7 @@ class _Patterns:
             before, after = _nodes(pairs.real, noise), _nodes(pairs.imag, noise)
             offset = sum(map(len, chains))
             if pairs.size <= before[0].size * after[0].size:
-                self.groups.append((rows, offset, place * 1.0, None))
+                self.groups.append((rows, offset, floats(place), None))
                 floors = pairs.real, pairs.imag
             else:
                 dense = [

@@ -1,11 +1,23 @@
 """A made-up life insurer, with about 800 million euros of assets."""
 
-from xlsolv.formulas.families.allocation import EXAMPLE_MORTALITY
+from math import expm1
+
 from xlsolv.formulas.families.standard_formula import EXAMPLE_SWAPS
 from xlsolv.spreadsheet.cells import Rows
 
 EXAMPLE_ASSETS: Rows = [
-    ["name", "type", "market_value", "nominal", "coupon", "maturity", "rating", "issuer", "currency", "sector"],
+    [
+        "name",
+        "type",
+        "market_value",
+        "nominal",
+        "coupon",
+        "maturity",
+        "rating",
+        "issuer",
+        "currency",
+        "sector",
+    ],
     ["Government bonds, medium", "government", 216e6, 225e6, 0.025, 8, None, None, "EUR", None],
     ["Government bonds, long", "government", 110e6, 130e6, 0.02, 19.5, None, None, "EUR", None],
     ["Corporate bonds, A", "bond", 130e6, 128e6, 0.035, 4.25, "A", None, "EUR", "industry"],
@@ -36,6 +48,8 @@ EXAMPLE_POLICIES: Rows = [
     [48, 20, 11, 100_000, 780, 1500],
     [55, 10, 0, 50_000, 600, 900],
 ]
+EXAMPLE_MORTALITY: Rows = [["age", "qx"]]
+EXAMPLE_MORTALITY += ([age, round(-expm1(-0.0004 - 2.2e-5 * 1.1**age), 6)] for age in range(116))
 EXAMPLE_CORRELATIONS: Rows = [
     ["factor", "rate", "excess", "equity", "property", "spread"],
     ["rate", 1, -0.4, 0.1, 0.1, -0.1],

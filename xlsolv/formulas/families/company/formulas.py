@@ -26,7 +26,9 @@ def company_balance(assets: Source, basis: Basis) -> Rows:
 
 @_declare("COMPANY_SCR", "The standard formula by module, gross and net of what savers absorb.")
 def company_scr(assets: Source, basis: Basis) -> Rows:
-    return study.scr_rows(study.read_valuation(assets, basis if basis.has("mcr_floor") else basis.changed(mcr_floor=0)))
+    return study.scr_rows(
+        study.read_valuation(assets, basis if basis.has("mcr_floor") else basis.changed(mcr_floor=0))
+    )
 
 
 @_declare("COMPANY_COVERAGE", "Eligible own funds over the SCR.", table=False)
@@ -34,7 +36,10 @@ def company_coverage(assets: Source, basis: Basis) -> float:
     return study.read_valuation(assets, basis)["coverage"]
 
 
-@_declare("COMPANY_ASSETS", "How each asset was classified, what it loses in each scenario, and the capital it uses.")
+@_declare(
+    "COMPANY_ASSETS",
+    "How each asset was classified, what it loses in each scenario, and the capital it uses.",
+)
 def company_assets(assets: Source, basis: Basis) -> Rows:
     return study.asset_rows(study.read_valuation(assets, basis))
 

@@ -27,7 +27,9 @@ BUSINESS_LABELS = (
     labels.table("policies", "Protection and other policies, as for the NORBERG_ formulas"),
     *(labels.text(f"{name}_column_map", f'As "column_map", for "{name}"') for name in TABLES),
     *(labels.text(f"{name}_sheet", f'As "sheet", for "{name}"') for name in TABLES),
-    share("profit_share", "Share of a market loss that later credited rates are cut by, as far as floors allow"),
+    share(
+        "profit_share", "Share of a market loss that later credited rates are cut by, as far as floors allow"
+    ),
     share("pension_expense_rate", "Expenses for each unit of pension paid", default=0),
     replace(
         PENSION_FREQUENCY,
@@ -39,8 +41,12 @@ BUSINESS_LABELS = (
     labels.probability("policy_lapse_rate", "Yearly chance that a term insurance is given up", default=0),
     amount("overheads", "Fixed expenses a year, at today's prices", default=0),
     labels.years("overhead_years", "Years for which the overheads are provided for", low=1, whole=True),
-    rate("expense_inflation", 'Yearly rise in the overheads and in "admin_cost"', default=0, low=-0.2, high=0.5),
-    amount("unit_linked", "Unit-linked funds that aren't in the asset list; taken as type 2 equity", default=0),
+    rate(
+        "expense_inflation", 'Yearly rise in the overheads and in "admin_cost"', default=0, low=-0.2, high=0.5
+    ),
+    amount(
+        "unit_linked", "Unit-linked funds that aren't in the asset list; taken as type 2 equity", default=0
+    ),
     share("unit_linked_charge", "Yearly charge on unit-linked funds", default=0, high=0.2),
     share("unit_linked_expense_rate", "Yearly expenses for each unit of those funds", default=0, high=0.2),
     labels.probability("unit_linked_lapse_rate", "Share of those funds that leaves each year", default=0),
@@ -58,7 +64,14 @@ _WHAT_IS_ENTERED = (
 ACCOUNT_LABELS = (
     amount("earned_premium", "Gross life premiums of the last 12 months, without unit-linked"),
     amount("previous_earned_premium", "The same for the 12 months before"),
-    Label("symmetric_adjustment", "EIOPA's adjustment of the equity charge", "share", low=-0.13, high=0.13, percent=True),
+    Label(
+        "symmetric_adjustment",
+        "EIOPA's adjustment of the equity charge",
+        "share",
+        low=-0.13,
+        high=0.13,
+        percent=True,
+    ),
     amount("other_assets", "Assets that aren't in the list, and bear no charge", default=0),
     amount("intangibles", "Intangible assets", default=0),
     amount("other_liabilities", "Liabilities other than provisions, tax and subordinated debt", default=0),
@@ -73,10 +86,14 @@ ACCOUNT_LABELS = (
     amount("linear_non_life", "Non-life part of the linear MCR", default=0),
     amount("capital_add_on", "Capital add-on set by the supervisor", default=0),
     *(amount(f"scr_{name}", what, default=0) for name, what in zip(ENTERED, _WHAT_IS_ENTERED, strict=True)),
-    labels.option("risk_margin_method", "What runs the SCR off: each part's driver, or one", "drivers", "proportional"),
+    labels.option(
+        "risk_margin_method", "What runs the SCR off: each part's driver, or one", "drivers", "proportional"
+    ),
 )
 
-_OWN_TARIFF = replace(portfolio.INTEREST, meaning="Annual effective rate that prices a premium which isn't given")
+_OWN_TARIFF = replace(
+    portfolio.INTEREST, meaning="Annual effective rate that prices a premium which isn't given"
+)
 COMPANY_LABELS = tuple(
     {
         label.name: label

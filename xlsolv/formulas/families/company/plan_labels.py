@@ -18,17 +18,40 @@ PLAN_LABELS = (
     labels.years("reinvestment_term", "Term of new bonds", default=10, low=1, high=50, whole=True),
     labels.table("new_business", 'Columns "year", "product" and "volume", and the terms of new savings'),
     labels.table("asset_mix", 'Columns "year", "type" and "share"; today\'s mix until the first year given'),
-    labels.table("capital_plan", 'Columns "year", "injection" and "debt", which is tier 2; negative to repay'),
+    labels.table(
+        "capital_plan", 'Columns "year", "injection" and "debt", which is tier 2; negative to repay'
+    ),
     rate("debt_rate", "Interest on subordinated debt", default=0, low=0, ends="[]"),
     share("dividend_share", 'Share of the own funds above "target_coverage" that is paid out', default=0),
-    Label("target_coverage", "Coverage above which dividends are paid", "of the SCR", low=0, high=20, percent=True),
-    labels.years("rules_change_year", "First year of the plan under the rules of 2027", optional=True, low=1, whole=True),
+    Label(
+        "target_coverage",
+        "Coverage above which dividends are paid",
+        "of the SCR",
+        low=0,
+        high=20,
+        percent=True,
+    ),
+    labels.years(
+        "rules_change_year",
+        "First year of the plan under the rules of 2027",
+        optional=True,
+        low=1,
+        whole=True,
+    ),
     *SIMULATION_LABELS,
 )
 STRESSES = labels.table("stresses", 'Columns "scenario", "year", "shock", "size" and "sector"')
 DECISION_LABELS = (
     MAX_BREACH,
-    Label("decision_paths", "Paths for the capital needed and the frontier", "count", default=10_000, low=100, high=1e6, whole=True),
+    Label(
+        "decision_paths",
+        "Paths for the capital needed and the frontier",
+        "count",
+        default=10_000,
+        low=100,
+        high=1e6,
+        whole=True,
+    ),
 )
 FRONTIER = labels.option("frontier", "Whether a workbook's run compares asset mixes", "yes", "no")
 STUDY_LABELS = (*PLAN_LABELS, STRESSES, *DECISION_LABELS, FRONTIER)
@@ -42,13 +65,23 @@ def _optional(label: Label) -> Column:
     return Column(label, blanks=True)
 
 
-YEAR = Column(Label("year", "Year of the plan, at whose end it happens", "years", low=1, high=MOST_PLAN_YEARS, whole=True))
+YEAR = Column(
+    Label(
+        "year", "Year of the plan, at whose end it happens", "years", low=1, high=MOST_PLAN_YEARS, whole=True
+    )
+)
 NEW_BUSINESS_COLUMNS = (
     YEAR,
     _optional(labels.option("product", "What is sold", *PRODUCTS)),
-    Column(amount("volume", "Single premiums or, for policies, premiums a year"), {"amount": 1, "premium": 1}),
+    Column(
+        amount("volume", "Single premiums or, for policies, premiums a year"), {"amount": 1, "premium": 1}
+    ),
     _optional(share("acquisition_cost", "Cost for each unit of volume", default=0, high=5)),
-    _optional(share("margin", "Of a pension's price, the share above its best estimate", default=0, low=-1, ends="[)")),
+    _optional(
+        share(
+            "margin", "Of a pension's price, the share above its best estimate", default=0, low=-1, ends="[)"
+        )
+    ),
     _optional(labels.years("term", "Term of new savings", optional=True, low=1, high=100, whole=True)),
     _optional(labels.years("age", "Savers' age", optional=True)),
     _optional(rate("guaranteed_rate", "Their guaranteed rate", optional=True)),
@@ -56,7 +89,11 @@ NEW_BUSINESS_COLUMNS = (
     _optional(share("charge", "Their yearly charge", optional=True, high=0.2)),
     _optional(labels.probability("lapse_rate", "Their lapse rate", optional=True)),
 )
-MIX_COLUMNS = (YEAR, Column(_choice("type", "Type of asset", *TYPES)), Column(share("share", "Of all the assets")))
+MIX_COLUMNS = (
+    YEAR,
+    Column(_choice("type", "Type of asset", *TYPES)),
+    Column(share("share", "Of all the assets")),
+)
 CAPITAL_COLUMNS = (
     YEAR,
     _optional(amount("injection", "Paid in by the owners", default=0, low=-1e18)),

@@ -10,6 +10,7 @@ from xlsolv.company.company import ENTERED, Accounts, Company, Market, Savings
 from xlsolv.company.holdings import DEBT, EQUITY, Holdings, joined, single_holding
 from xlsolv.company.payments import Book
 from xlsolv.company.unit_linked import UnitLinked
+from xlsolv.core.arrays import Bools
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.core.ou import OrnsteinUhlenbeck
@@ -47,8 +48,10 @@ def basis_for(table: str, basis: Basis) -> Basis:
     return basis.without("column_map", "sheet", *plain).with_entries(entries)
 
 
-def _rows_of(table: Table, chosen: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]) -> Table:
-    return Table(table.name, table.rows[chosen], {name: cells[chosen] for name, cells in table.values.items()})
+def _rows_of(table: Table, chosen: Bools) -> Table:
+    return Table(
+        table.name, table.rows[chosen], {name: cells[chosen] for name, cells in table.values.items()}
+    )
 
 
 def _read_pensions(basis: Basis) -> list[Book]:
@@ -60,10 +63,14 @@ def _read_pensions(basis: Basis) -> list[Book]:
         if basis.has("pension_frequency") or not basis.has("frequency"):
             return basis.number("pension_frequency") if basis.has("pension_frequency") else 1.0
         if basis.number("frequency") > 12:
-            raise InputError(f'{basis.describe("frequency")}, which pensions can\'t be. Add "pension_frequency".')
+            raise InputError(
+                f'{basis.describe("frequency")}, which pensions can\'t be. Add "pension_frequency".'
+            )
         return basis.number("frequency")
 
-    frequency, timing = (table.values.get(name, np.full(len(table), np.nan)) for name in ("frequency", TIMING.name))
+    frequency, timing = (
+        table.values.get(name, np.full(len(table), np.nan)) for name in ("frequency", TIMING.name)
+    )
     if table.has("frequency"):
         table.refuse(frequency > 12, "frequency", "Enter at most 12.")
     if np.isnan(frequency).any():
@@ -77,7 +84,12 @@ def _read_pensions(basis: Basis) -> list[Book]:
         if books and not part.numbers("count").any():
             continue
         scheme = scheme_of(part, own)
-        terms = scheme.frequency, scheme.in_advance, basis.number("pension_expense_rate"), read_inflation(basis)
+        terms = (
+            scheme.frequency,
+            scheme.in_advance,
+            basis.number("pension_expense_rate"),
+            read_inflation(basis),
+        )
         books.append(Pensions(scheme.members, read_mortality(basis), *terms))
     return books
 
@@ -88,13 +100,16 @@ def _read_policies(basis: Basis) -> Book:
     table = read_table(basis.table("policies"), POLICY_COLUMNS, basis)
     policies = portfolio_of(table, basis, TechnicalBasis(mortality, Interest(0.0, 0.0), costs)).policies
     lapse_rate = basis.number("policy_lapse_rate")
-    if lapse_rate and (others := np.flatnonzero((policies.product != Product.TERM) & ~policies.is_annuity)).size:
+    if (
+        lapse_rate
+        and (others := np.flatnonzero((policies.product != Product.TERM) & ~policies.is_annuity)).size
+    ):
         warn(
             f'{policies.place(int(others[0]))} is not a term insurance, so "policy_lapse_rate" doesn\'t apply '
             f"to it: its surrender value isn't known. {others.size:,} such rows are valued without lapses."
         )
     if np.isfinite(basis.number("retention")):
-        warn('With a "retention" the provisions are net of reinsurance. Enter its default as "scr_reinsurers".')
+        warn('With a "retention", provisions are net of reinsurance. Enter its risk as "scr_reinsurers".')
     return Protection(policies, mortality, costs, lapse_rate, basis.number("expense_inflation"))
 
 
@@ -109,7 +124,9 @@ def _read_books(basis: Basis) -> tuple[Book, ...]:
 
 def _read_unit_linked(listed: Holdings, basis: Basis) -> UnitLinked | None:
     if unlisted := basis.number("unit_linked"):
-        fund = single_holding("other-equity", unlisted, name="Unit-linked funds", unit_linked=True, balance_row="R0220")
+        fund = single_holding(
+            "other-equity", unlisted, name="Unit-linked funds", unit_linked=True, balance_row="R0220"
+        )
         listed = joined(listed, replace(fund, place=lambda _: basis.entries["unit_linked"].place))
     if not len(listed):
         return None
@@ -132,7 +149,7 @@ def _read_accounts(basis: Basis, has_equity: bool, rules: Rules) -> Accounts:
         entered={name: basis.number(f"scr_{name}") for name in ENTERED},
         proportional_margin=basis.option("risk_margin_method") == "proportional",
     )
-    if abs(accounts.symmetric_adjustment) > (limit := rules["symmetric_limit"]):
+    if abs(float(accounts.symmetric_adjustment)) > (limit := rules["symmetric_limit"]):
         raise InputError(
             f"{basis.describe('symmetric_adjustment')}, but the rules of {rules.year} keep it within "
             f"{limit:.0%} either way. Enter EIOPA's figure for those rules."
@@ -156,16 +173,18 @@ def _check_bonds(holdings: Holdings, market: Market) -> None:
     if missing := sorted(set(debt.currency) - {"", market.currency, *market.foreign}):
         warn(
             f"Bonds in {', '.join(missing)} are valued on the home curve, first at "
-            f'{debt.place(int(np.argmax(np.isin(debt.currency, missing))))}. Give theirs in "currency_curves".'
+            f'{debt.place(int(np.argmax(np.isin(debt.currency, missing))))}. Add "currency_curves".'
         )
     bonds = bonds_of(debt, market)
-    riskless = replace(bonds, nominal=np.where(np.isnan(debt.nominal), bonds.nominal, debt.nominal), spread=0 * bonds.spread)
+    riskless = replace(
+        bonds, nominal=np.where(np.isnan(debt.nominal), bonds.nominal, debt.nominal), spread=0 * bonds.spread
+    )
     prices = debt.value / riskless.values(market.basic)
 
     def line(row: int) -> str:
         return (
             f"{debt.place(row)}: a value of {debt.value[row]:,.0f} is {prices[row]:.3g} times what its "
-            f"payments are worth without risk, which implies a spread of {bonds.spreads(1.0)[row]:.1%}. Check "
+            f"payments are worth without risk: a spread of {bonds.spreads(1.0)[row]:.1%}. Check "
             'its "market_value", "nominal", "coupon" and "maturity", or leave "nominal" empty.'
         )
 

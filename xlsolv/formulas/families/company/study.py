@@ -1,6 +1,8 @@
 """Today's valuation, and its tables as formulas and the workbook show them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +21,26 @@ from xlsolv.inputs.labels import names
 from xlsolv.spreadsheet.cells import Rows
 
 SCR_ITEMS = (
-    *("interest_up", "interest_down", "interest", "equity", "property", "spread", "concentration", "currency"),
+    *(
+        "interest_up",
+        "interest_down",
+        "interest",
+        "equity",
+        "property",
+        "spread",
+        "concentration",
+        "currency",
+    ),
     *("market", "default", "mortality", "longevity", "disability", "revision"),
     *("lapse_up", "lapse_down", "lapse_mass", "lapse", "expense", "catastrophe", "life"),
     *("health", "non_life", "intangibles", "basic_scr"),
     *("operational", "adjustment_provisions", "adjustment_tax", "capital_add_on", "scr"),
 )
 _UNITS_DIFFER = 10
+
+
+def table_of(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> Rows:
+    return [list(header), *map(list, rows)]
 
 
 def _warn_of_units(valuation: Valuation) -> None:
@@ -66,12 +81,13 @@ def savers_share(valuation: Valuation) -> float:
 def balance_rows(valuation: Valuation) -> Rows:
     items = {name: valuation[name] for name in valuation.position.balance}
     items |= {"savers_share": savers_share(valuation), "diversified_assets": diversified(valuation.company)}
-    return [["item", "value"], *map(list, items.items())]
+    return table_of(("item", "value"), items.items())
 
 
 def scr_rows(valuation: Valuation) -> Rows:
     gross, net, parts = valuation.charges(), valuation.charges(net=True), contributions(valuation)
-    return [["item", "gross", "net", "contribution"], *([x, gross[x], net[x], parts.get(x, 0.0)] for x in SCR_ITEMS)]
+    rows = ([item, gross[item], net[item], parts.get(item, 0.0)] for item in SCR_ITEMS)
+    return table_of(("item", "gross", "net", "contribution"), rows)
 
 
 def asset_rows(valuation: Valuation) -> Rows:
@@ -93,13 +109,13 @@ def asset_rows(valuation: Valuation) -> Rows:
         "capital": asset_capital(valuation),
     }
     cells = (np.asarray(column, dtype=object).tolist() for column in columns.values())
-    return [list(columns), *map(list, zip(*cells, strict=True))]
+    return table_of(columns, zip(*cells, strict=True))
 
 
 def business_rows(valuation: Valuation, most: int) -> Rows:
     """The rows of business that use the most capital."""
     found = business_capital(valuation, most)
-    return [["row", "item", "best_estimate", "capital"], *map(list, found)]
+    return table_of(("row", "item", "best_estimate", "capital"), found)
 
 
 def read_rule_change(valuation: Valuation, basis: Basis) -> list[Step]:
@@ -112,4 +128,4 @@ def read_rule_change(valuation: Valuation, basis: Basis) -> list[Step]:
 
 def rule_rows(steps: list[Step]) -> Rows:
     items = ("best_estimate", "risk_margin", "eligible_own_funds", "scr", "mcr", "coverage")
-    return [["step", *items], *([step.cause, *(step.valuation[item] for item in items)] for step in steps)]
+    return table_of(("step", *items), ([s.cause, *(s.valuation[item] for item in items)] for s in steps))

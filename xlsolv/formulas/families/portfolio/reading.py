@@ -28,7 +28,7 @@ from xlsolv.inputs.labels import (
 )
 from xlsolv.inputs.mortality import has_mortality, read_mortality
 from xlsolv.inputs.mortality.labels import LAW
-from xlsolv.inputs.tables import read_table
+from xlsolv.inputs.tables import Table, read_table
 from xlsolv.inputs.unused import warn_of_unused_pairs
 from xlsolv.models.portfolio import (
     Costs,
@@ -94,8 +94,11 @@ def read_realistic(basis: Basis) -> TechnicalBasis:
 
 @remembered(names(*VALUATION_LABELS))
 def read_portfolio(source: Source, basis: Basis, named: bool = False) -> Portfolio:
+    return portfolio_of(read_table(source, POLICY_COLUMNS + NAME_COLUMNS * named, basis), basis)
+
+
+def portfolio_of(table: Table, basis: Basis, realistic: TechnicalBasis | None = None) -> Portfolio:
     """The break-up basis (section 1A) keeps only the policies that have begun and not yet expired."""
-    table = read_table(source, POLICY_COLUMNS + NAME_COLUMNS * named, basis)
     every = policies_of(table, basis)
     not_begun, expired = int(np.sum(every.elapsed < 0)), int(np.sum(every.elapsed >= every.term))
     rows = np.flatnonzero((every.elapsed >= 0) & (every.elapsed < every.term))
@@ -108,7 +111,7 @@ def read_portfolio(source: Source, basis: Basis, named: bool = False) -> Portfol
     if not_begun or expired:
         warn(f"{table.name}: {not_begun + expired:,} of {len(table):,} rows are left out, {left_out}.")
 
-    policies, realistic = every.take(rows), read_realistic(basis)
+    policies, realistic = every.take(rows), realistic or read_realistic(basis)
     premium = np.nan_to_num(policies.premium)
     priced = np.flatnonzero(np.isnan(policies.premium) & (policies.elapsed < policies.premium_term))
     if priced.size:
