@@ -105,7 +105,7 @@ def _read_policies(basis: Basis) -> Book:
         and (others := np.flatnonzero((policies.product != Product.TERM) & ~policies.is_annuity)).size
     ):
         warn(
-            f'{policies.place(int(others[0]))} is not a term insurance, so "policy_lapse_rate" doesn\'t apply '
+            f'{policies.place(int(others[0]))} is no term insurance, so "policy_lapse_rate" doesn\'t apply '
             f"to it: its surrender value isn't known. {others.size:,} such rows are valued without lapses."
         )
     if np.isfinite(basis.number("retention")):
