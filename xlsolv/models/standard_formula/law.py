@@ -24,7 +24,7 @@ class Parameter(NamedTuple):
 
 
 PARAMETERS = {
-    "interest_up_least": Parameter("Least upward move of a rate, before 2027", "166(3)", 0.01),
+    "interest_up_least": Parameter("Least upward move of a rate, before 2027", "166(2)", 0.01),
     "interest_ufr_shock": Parameter("Move of the ultimate forward rate, from 2027", "166, 167", 0.0015),
     "interest_floor_short": Parameter("Lowest rate to 7 years, from 2027", "167", -0.0125),
     "interest_floor_long": Parameter("Lowest rate from 20 years, from 2027", "167", -0.00893),
@@ -146,7 +146,7 @@ INTEREST_SHOCKS = {
         .87 .85 .82 .8 .78 .76 .74 .72 .7 .69 .7 .71 .71 .71 .71 .72 .72 .72 .73 .73 \
         .74 .74 .75 .75 .75 .75 .75 .74 .74 .73 0 0
         58 51 44 40 40 38 37 38 39 40 41 42 43 44 45 47 48 49 49 50 49 50 51 51 52 \
-        52 53 53 53 53 53 53 53 54 54 54 55 55 56 57 57 58 59 61 62 62 63 64 64 65 53.75 20
+        52 53 53 53 53 53 53 54 54 54 54 55 55 56 57 57 58 59 61 62 62 63 64 64 65 53.75 20
         1.16 .99 .83 .74 .71 .67 .63 .62 .61 .61 .6 .6 .59 .58 .57 .56 .55 .54 .52 .5 \
         .49 .49 .48 .48 .47 .46 .45 .44 .42 .41 .4 .39 .37 .36 .35 .34 .33 .32 .31 .3 \
         .29 .28 .27 .26 .25 .23 .22 .21 .19 .18 0 0
@@ -225,7 +225,7 @@ CONCENTRATION_FACTORS = floats([12, 12, 21, 27, 73, 73, 73]) / 100
 GOVERNMENT_CONCENTRATION_FACTORS = floats([0, 0, 12, 21, 27, 73, 73]) / 100
 """Article 187(4)."""
 UNRATED_CONCENTRATION_STEP = 5
-"""Article 182(5)."""
+"""Article 182(11)."""
 DEFAULT_PROBABILITIES = floats([0.002, 0.01, 0.05, 0.24, 1.2, 4.2, 4.2]) / 100
 """Article 199(2), by step."""
 

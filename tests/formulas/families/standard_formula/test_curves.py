@@ -13,6 +13,7 @@ from xlsolv.formulas.families.standard_formula import (
     read_rules,
 )
 from xlsolv.inputs.basis import Basis, Vocabulary
+from xlsolv.models.standard_formula import law
 
 EURO = {"ufr": 0.033, "credit_adjustment": 0.001}
 pytestmark = pytest.mark.filterwarnings("ignore::xlsolv.core.notes.ModelWarning")
@@ -148,3 +149,7 @@ def test_foreign_curves_run_on_at_their_last_forward_rate():
         curves = read_foreign_curves(given, read_rules(given))
     assert np.exp(curves["USD"].basic[:3]) == pytest.approx([1.04, 1.05**2, 1.05**4 / 1.04])
     assert np.expm1(curves["GBP"].shocked("up")[0]) == pytest.approx(0.03 * 1.61 + 0.0214)
+
+
+def test_the_factor_of_2027_at_33_years():
+    assert law.INTEREST_SHOCKS[2027][32] == pytest.approx([33, 0.20, 0.0071, 0.54, 0.0037])
