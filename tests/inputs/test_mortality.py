@@ -68,7 +68,7 @@ def test_any_layout_of_a_plain_table(table):
         ),
         (with_ages(["age", "qx"], [0.1, -0.1, 1]), "row 3: qx is -0.1"),
         (with_ages(["age", "qx"], [0.1, None, 1]), "row 3: the value is empty"),
-        (with_ages(["age", "qx"], [0.1, "soon", 1]), 'row 3: qx is "soon"'),
+        (with_ages(["age", "qx"], [0.1, "n/a", 1]), 'row 3: qx is "n/a"'),
         (with_ages(["age", "lx"], [100, 90, 95]), "row 3: lx is 90 at age 61, and more a year later"),
         (with_ages(["age", "lx"], [100, 0, 50]), "row 3: lx is 0 at age 61"),
         (with_ages(["age", "px"], [0.9, 0.8]), "has no table by age"),

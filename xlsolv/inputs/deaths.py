@@ -5,16 +5,21 @@ from typing import NamedTuple
 
 from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.errors import InputError
+from xlsolv.core.mortality import FEMALE, MALE, SEXES
 from xlsolv.core.notes import cite, warn
 from xlsolv.inputs.basis import Basis, checked
 from xlsolv.inputs.cells import Grid, Source
-from xlsolv.inputs.files import Document, read_grid
+from xlsolv.inputs.doubts import Doubt
+from xlsolv.inputs.files import Document
 from xlsolv.inputs.files.sheets import GridSheet, refuse_longer_rows
 from xlsolv.inputs.labels import Label, table, years
+from xlsolv.inputs.mortality.ages import age_in, is_open_age
+from xlsolv.inputs.mortality.headings import sex_in
+from xlsolv.inputs.mortality.titles import CENTRAL, CHANCES
 from xlsolv.inputs.reading import Dialect
-from xlsolv.inputs.spelling import as_text, key, keys
+from xlsolv.inputs.spelling import as_text, key, keys, saying
 from xlsolv.inputs.values import Context
-from xlsolv.spreadsheet.cells import is_blank
+from xlsolv.spreadsheet.cells import is_blank, shown
 
 DEATHS_LABELS = (
     years("age", "Age of the insured at entry", high=130, whole=True),
@@ -76,7 +81,7 @@ class Counts:
         found: dict[tuple[int, int], int] = {}
         refuse_longer_rows(self.grid, self.header)
         for index, row in enumerate(self.grid.rows[self.header + 1 :], self.header + 1):
-            if all(map(is_blank, row)) or as_text(row[self.columns["age"]]).strip().endswith("+"):
+            if all(map(is_blank, row)) or is_open_age(row[self.columns["age"]]):
                 continue
             age = int(self._number(index, "age", _AGE))
             born = int(self._number(index, "year", _YEAR)) - age if "year" in self.columns else 0
@@ -91,16 +96,33 @@ class Counts:
 
     def _number(self, row: int, column: str, label: Label) -> float:
         index = self.columns[column]
-        return float(floats(checked(label, self.grid.rows[row][index], self.grid.place(row, index))))
+        return float(floats(checked(label, age_in(self.grid.rows[row][index]), self.grid.place(row, index))))
 
-    def values(self, rows: list[int], what: str, basis: Basis) -> Floats:
-        """From the column named for `what`, or else from that of the basis's sex."""
+    def column(self, what: str, basis: Basis) -> int:
+        """That named for `what`, or else that of the basis's sex."""
         sex = basis.option("sex") if basis.has("sex") else "total"
         if what not in self.columns and sex not in self.columns:
             raise InputError(
                 f'{self.grid.name} has no column "{what}" or "{sex}". Add one, or choose a column with "sex".'
             )
-        index, top = self.columns[what if what in self.columns else sex], self.header + 1
+        name = what if what in self.columns else sex
+        if sum(key(cell) in _HEADERS[name] for cell in self.grid.rows[self.header]) > 1:
+            raise InputError(
+                f'{self.grid.place(self.header)} has "{name}" more than once. Give one population.'
+            )
+        if (
+            name == what
+            and (titled := sex_in(self.titles)) in (MALE, FEMALE)
+            and sex not in ("total", SEXES[titled])
+        ):
+            warn(
+                f"{basis.describe('sex')}, but the title of {self.grid.name} says {SEXES[titled]}. Check "
+                "the file."
+            )
+        return self.columns[name]
+
+    def values(self, rows: list[int], what: str, basis: Basis) -> Floats:
+        index, top = self.column(what, basis), self.header + 1
         context = Context(GridSheet(self.grid), Dialect.of(basis))
         parsed = context.block([row[index] for row in self.grid.rows[top:]], _COUNTS[what])
         for row in rows:
@@ -111,17 +133,36 @@ class Counts:
     @property
     def are_deaths(self) -> bool:
         """Rather than a life table, which may have columns for the sexes or for its own deaths."""
-        return "exposure" in self.columns or {"year", "total"} <= self.columns.keys()
+        return "exposure" in self.columns or ({"year", "total"} <= self.columns.keys() and not self.of_rates)
+
+    @property
+    def of_rates(self) -> str | None:
+        """The title that says that its values are rates, and not counts."""
+        return (
+            None if "deaths" in self.columns else saying(CENTRAL, self.titles) or saying(CHANCES, self.titles)
+        )
+
+    @property
+    def titles(self) -> list[str]:
+        return [" ".join(map(as_text, row)).strip() for row in self.grid.rows[: self.header]]
 
     def is_titled(self, word: str) -> bool:
-        return any(word in key(cell) for row in self.grid.rows[: self.header] for cell in row)
+        return any(word in key(title) for title in self.titles)
 
 
 def find_counts(source: Source, basis: Basis) -> Counts | None:
     """None if no header has an age and something counted."""
-    if Document(source, basis).xml is not None:
-        return None
-    grid = read_grid(source, basis).trimmed()
+    document = Document(source, basis)
+    sheets = [] if document.xml is not None else list(document.sheets(basis))
+    found = {sheet.title: counts for sheet in sheets if (counts := _counts_in(sheet.grid().trimmed()))}
+    if len(found) > 1 and (basis.has("exposures") or any(counts.are_deaths for counts in found.values())):
+        raise Doubt(
+            f"{document.name} has counts on each of {len(found)} sheets.", "sheet", [*found]
+        ).question()
+    return next(iter(found.values()), None)
+
+
+def _counts_in(grid: Grid) -> Counts | None:
     if grid.shape[1] == 1:  # lines of a text file, pasted whole
         lines = [as_text(cell).split() for (cell,) in grid.rows]
         width = max(map(len, lines))
@@ -161,6 +202,11 @@ def _exposure_counts(deaths: Counts, basis: Basis) -> Counts:
 def read_cohort_deaths(deaths: Counts, basis: Basis) -> CohortDeaths:
     """The cohort's years within "fit_years" of "age". It is followed along the diagonal year - age."""
     exposures = _exposure_counts(deaths, basis)
+    for source in (deaths, exposures):
+        if source.of_rates:
+            raise InputError(
+                f"{source.grid.name} has the title {shown(source.of_rates)}. Give counts, not rates."
+            )
     age, reach, rows = basis.whole("age"), basis.whole("fit_years"), deaths.rows()
     born = 0
     if "year" in deaths.columns:
@@ -188,5 +234,6 @@ def read_cohort_deaths(deaths: Counts, basis: Basis) -> CohortDeaths:
         )
     if age < _END_OF_CHILDHOOD:
         warn(f'The fit starts at age {ages[0]}, before mortality grows steadily. Raise "age".')
-    cite(f"Deaths: {deaths.grid.name}; {name.lower()}, ages {ages[0]} to {ages[-1]}")
+    column = shown(deaths.grid.rows[deaths.header][deaths.column("deaths", basis)])
+    cite(f"Deaths: {deaths.grid.name}, column {column}; {name.lower()}, ages {ages[0]} to {ages[-1]}")
     return CohortDeaths(name, ages[0], *counts)

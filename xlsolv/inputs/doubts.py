@@ -18,23 +18,26 @@ class Doubt:
     finding: str
     """A sentence with the place, what stands there, and what it could mean."""
     label: str
-    answers: Sequence[str] | Mapping[str, str]
-    """The label's values that settle it, perhaps each with its meaning."""
+    answers: Sequence[str] | Mapping[str, str] = ()
+    """The label's values that settle it, perhaps each with its meaning. None if the finding lists them."""
 
-    @property
-    def _answers(self) -> str:
+    def _remedy(self, between: str) -> str:
         first = list(self.answers)[:_MOST_LISTED]
         more = ["..."] * (len(self.answers) > len(first))
+        if not first:
+            return f'Choose one with the label "{self.label}".'
         if isinstance(self.answers, Mapping):
-            lines = [f"{answer}: {self.answers[answer]}" for answer in first]
-            return "one of these:" + "".join(f"\n  {line}" for line in lines + more)
+            lines = [f"{answer}: {self.answers[answer]}" for answer in first] + more
+            return (
+                f'Add the label "{self.label}" with one of these:{between.lstrip(";")}{between.join(lines)}'
+            )
         *others, last = first + more
-        return (f"{', '.join(others)} or {last}" if others else last).removesuffix(".") + "."
+        listed = f"{', '.join(others)} or {last}" if others else last
+        return f'Add the label "{self.label}" with {listed.removesuffix(".")}.'
 
     def question(self) -> InputError:
-        return InputError(f'{self.finding} Add the label "{self.label}" with {self._answers}')
+        return InputError(f"{self.finding} " + self._remedy("\n  "))
 
     def assume(self, reading: str) -> None:
         """`reading` is a sentence that says which was taken."""
-        answers = " ".join(self._answers.replace("\n  ", "; ").replace(":;", ":").split())
-        warn(f'{self.finding} {reading} To settle it, add the label "{self.label}" with {answers}')
+        warn(f"{self.finding} {reading} {self._remedy('; ')}")

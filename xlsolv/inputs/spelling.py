@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from math import isfinite, nan
 
@@ -41,9 +42,21 @@ def keys(names: str) -> frozenset[str]:
     return frozenset(map(key, names.split()))
 
 
+def phrases(*alternatives: str) -> re.Pattern[str]:
+    """For `saying`. It matches at the start of a word, in text without case, accents or punctuation."""
+    return re.compile(rf"\b(?:{'|'.join(alternatives)})")
+
+
+def saying(pattern: re.Pattern[str], texts: Iterable[object]) -> str | None:
+    """The first of the texts that says it."""
+    return next((as_text(text) for text in texts if pattern.search(" ".join(words(text)))), None)
+
+
 _SEX_WORDS = {
     **dict.fromkeys(keys("male males man men homme hommes masculin mann männer männlich"), MALE),
     **dict.fromkeys(keys("female females woman women femme femmes féminin frau frauen weiblich"), FEMALE),
+    **dict.fromkeys(keys("masculins hombre hombres varones masculino maschi uomini mannen homens"), MALE),
+    **dict.fromkeys(keys("féminins mujer mujeres femenino feminino femmine donne vrouwen mulheres"), FEMALE),
     **dict.fromkeys(keys("m h"), MALE),
     **dict.fromkeys(keys("f w"), FEMALE),
 }
@@ -51,7 +64,7 @@ _SEX_CODES = {
     **dict.fromkeys(keys("1 mr monsieur herr masculine"), MALE),
     **dict.fromkeys(keys("2 mrs ms miss mme mlle madame feminine"), FEMALE),
 }
-_FRENCH_TABLE = re.compile(r"(?<![a-z])tg?([hf])(?=\d\d)|tg\d\d([hf])")
+_FRENCH_TABLE = re.compile(r"(?<![a-z])tg? ?([hf]) ?(?=\d\d)|tg ?\d\d ?([hf])(?![a-z])")
 
 
 def sex_of(cell: object) -> int | None:
@@ -61,8 +74,9 @@ def sex_of(cell: object) -> int | None:
 
 def sex_named_in(title: str) -> int | None:
     """The one sex that a title names, as in "qx male" or "TGF05"."""
-    named = {_SEX_WORDS[word] for word in words(title) if word in _SEX_WORDS}
-    named |= {_SEX_WORDS["".join(letters)] for letters in _FRENCH_TABLE.findall(key(title))}
+    said = [word for word in words(title) if word in _SEX_WORDS]
+    named = {_SEX_WORDS[word] for word in [word for word in said if len(word) > 1] or said}
+    named |= {_SEX_WORDS["".join(letters)] for letters in _FRENCH_TABLE.findall(" ".join(words(title)))}
     return named.pop() if len(named) == 1 else None
 
 

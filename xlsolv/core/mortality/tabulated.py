@@ -75,6 +75,8 @@ class Tabulated(Mortality):
         return (
             f"{rates.name} has no rates for the generation of {birth_year:g}: its years lie between "
             f'{rates.first_key} and {rates.last_key}. Check the age and "valuation_year".'
+            + ' If they are calendar years, set "mortality_layout" to calendar-year.'
+            * (rates.axis == "birth_year")
         )
 
     def split(self, lives: Lives) -> list[tuple[LifeTable, Ints]]:

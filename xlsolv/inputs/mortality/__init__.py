@@ -7,6 +7,7 @@ from xlsolv.core.mortality import (
     FEMALE,
     MALE,
     SEXES,
+    AnnualTable,
     BySex,
     Improvement,
     Lives,
@@ -19,13 +20,15 @@ from xlsolv.core.notes import cite, warn
 from xlsolv.inputs.basis import Basis, checked
 from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.labels import rate
-from xlsolv.inputs.mortality.labels import IMPROVEMENT, LAW, TABLE, mortality_labels
+from xlsolv.inputs.mortality.cautions import of_one_sex
+from xlsolv.inputs.mortality.entries import Reading
+from xlsolv.inputs.mortality.labels import IMPROVEMENT, IMPROVEMENT_COLUMN, LAW, TABLE, mortality_labels
 from xlsolv.inputs.mortality.sources import BySexRates, read_rates
 from xlsolv.inputs.reading import valuation_year
-from xlsolv.inputs.spelling import number_readings, sex_named_in
+from xlsolv.inputs.spelling import number_readings
 from xlsolv.inputs.tables import Table
 
-__all__ = ["has_mortality", "lives_of", "mortality_labels", "read_mortality"]
+__all__ = ["described", "has_mortality", "lives_of", "mortality_labels", "read_mortality"]
 
 _KINDS = {
     "": "by age",
@@ -33,8 +36,7 @@ _KINDS = {
     "birth_year": "by age and year of birth",
     "calendar_year": "by age and calendar year",
 }
-_EARLY_END = 90
-_YOUNG, _HIGH_RATE = 60, 0.05
+_FAST_IMPROVEMENT = 0.08
 
 
 def _given(basis: Basis, prefix: str, *names: str) -> list[str]:
@@ -61,17 +63,17 @@ def _own(basis: Basis, prefix: str, name: str) -> str:
     return prefix + name if prefix + name in basis.entries else name
 
 
-def _read_one(basis: Basis, label: str, steering: str | None, sex: int | None) -> BySexRates:
-    source, place = basis.table(label), basis.entries[label].place
+def _read_one(basis: Basis, label: str, steering: str, sex: int | None) -> BySexRates:
+    source, place, is_scale = basis.table(label), basis.entries[label].place, IMPROVEMENT in label
     cell = source.only_cell() if isinstance(source, Grid) else None
     number = float(np.fmin(*number_readings(cell)))
-    if steering is None and not np.isnan(number) and (number <= 1 or number % 1):
+    if is_scale and not np.isnan(number) and (number <= 1 or number % 1):
         flat = checked(rate(label, "Improvement", low=-0.5, high=0.5, ends="()"), cell, place)
-        return {None: Rates(f"{flat:.4%} a year", "from the basis", 0, np.array([[flat]]))}
-    return read_rates(source, basis, place, steering, sex)
+        return {None: Reading(f"{flat:.4%} a year", "from the basis", 0, np.array([[flat]]))}
+    return read_rates(source, basis, place, steering, sex, is_scale)
 
 
-def _read_tables(basis: Basis, labels: list[str], steering: str | None) -> BySexRates:
+def _read_tables(basis: Basis, labels: list[str], steering: str) -> BySexRates:
     """A sex without a label of its own follows the plain one."""
     own = {sex: label for sex in (MALE, FEMALE) for label in labels if label.endswith(f"_{SEXES[sex]}")}
     plain = [label for label in labels if label not in own.values()]
@@ -84,19 +86,15 @@ def _read_tables(basis: Basis, labels: list[str], steering: str | None) -> BySex
     return {sex: found.get(None) or found[sex] for sex, found in tables.items()}
 
 
-def _tabulated(basis: Basis, prefix: str, rates: Rates, improvement: Improvement | None) -> Mortality:
-    ages = f"ages {rates.first_age} to {rates.ages[-1]}"
-    cite(f"Mortality: {rates.name}, {rates.source}; {_KINDS[rates.axis]}, {ages}")
-    if rates.ages[-1] < _EARLY_END and not (rates.values[-1] == 1).any():
-        warn(
-            f"{rates.name} ends at age {rates.ages[-1]}. Everyone who reaches that age dies within the year."
-        )
-    young = rates.values[rates.ages < _YOUNG]
-    if (young := young[young < 1]).size and (usual := np.median(young)) > _HIGH_RATE:
-        warn(
-            f"{rates.name} has about {usual:.0%} die each year before age {_YOUNG}. If its rates are per "
-            "cent or per mille, say so in its header."
-        )
+def described(rates: Rates) -> str:
+    """What was read, in a line."""
+    return f"{rates.name}, {rates.source}; {_KINDS[rates.axis]}, ages {rates.first_age} to {rates.ages[-1]}"
+
+
+def _tabulated(
+    basis: Basis, prefix: str, rates: Rates, improvement: Improvement | None
+) -> AnnualTable | Tabulated:
+    cite(f"Mortality: {described(rates)}")
     if improvement is not None:
         cite(
             f"Improvement from {improvement.base_year}: {improvement.scale.name}, {improvement.scale.source}"
@@ -104,6 +102,11 @@ def _tabulated(basis: Basis, prefix: str, rates: Rates, improvement: Improvement
         if np.median(improvement.scale.values) < 0:
             warn(
                 f"{improvement.scale.name} is mostly negative, so mortality rises. A fall is a positive rate."
+            )
+        if (usual := np.median(improvement.scale.values)) > _FAST_IMPROVEMENT:
+            warn(
+                f"{improvement.scale.name} has mortality fall by {usual:.0%} a year. If its rates are in per "
+                "cent, say so in its header."
             )
         if rates.axis in ("birth_year", "calendar_year"):
             raise InputError(f'{rates.name} already changes with the year. Take out "{IMPROVEMENT}".')
@@ -120,7 +123,8 @@ def _tabulated(basis: Basis, prefix: str, rates: Rates, improvement: Improvement
 
 def _from_tables(basis: Basis, prefix: str, owner: str) -> Mortality:
     """`owner` is the prefix under which the table is given."""
-    steering = ("mortality_sheet", "mortality_column", "mortality_layout")
+    steering = ["mortality_sheet", "mortality_column", "mortality_layout"]
+    steering += [IMPROVEMENT_COLUMN] * (not _given_tables(basis, prefix, IMPROVEMENT))
     if owner != prefix:
         basis = basis.with_entries(
             {prefix + name: basis.entries[name] for name in _given(basis, "", *steering)}
@@ -130,19 +134,31 @@ def _from_tables(basis: Basis, prefix: str, owner: str) -> Mortality:
     improvements: dict[int | None, Improvement] = {}
     if labels := _given_tables(basis, prefix, IMPROVEMENT) or _given_tables(basis, owner, IMPROVEMENT):
         base_year = basis.whole(_own(basis, prefix, "improvement_base_year"))
-        improvements = {s: Improvement(r, base_year) for s, r in _read_tables(basis, labels, None).items()}
+        improvements = {s: Improvement(r, base_year) for s, r in _read_tables(basis, labels, prefix).items()}
 
-    def of(sex: int | None) -> Mortality:
+    def of(sex: int | None) -> AnnualTable | Tabulated:
         rates = tables.get(sex) or tables[None]
         return _tabulated(basis, prefix, rates, improvements.get(sex) or improvements.get(None))
 
-    if None in tables and "sex" in basis.entries:
-        named = sex_named_in(tables[None].name)
-        if named is not None and SEXES[named] != basis.option("sex"):
-            warn(f"{basis.describe('sex')}, but the only table, {tables[None].name}, is {SEXES[named]}.")
+    only = tables[None].sex if None in tables else None
+    if only is not None and "sex" in basis.entries and SEXES[only] != basis.option("sex"):
+        warn(
+            f"{basis.describe('sex')}, but the only table, {tables[None].name}, is {SEXES[only]}. Unless it "
+            f'is meant for both, give the other, or choose it with "{prefix}mortality_column".'
+        )
     if {*tables, *improvements} == {None}:
-        return of(None)
+        return of(None) if only is None else of_one_sex(of(None), only)
     return BySex(of(MALE), of(FEMALE), SEXES.index(basis.option("sex")) if "sex" in basis.entries else None)
+
+
+def _warn_of_table_labels(basis: Basis) -> None:
+    """Beside a law. The calling rule speaks of those in pairs, and a template shows the defaults."""
+    if any(TABLE in name for name in basis.entries):
+        return
+    for name in _given(basis, "", "sex", "fractional_age", "years_since_entry"):
+        entry, label = basis.entries[name], basis.vocabulary.labels[name]
+        if not entry.is_override and entry.value != label.default and entry.place not in basis.places_read:
+            warn(f'"{name}" ({entry.place}) has no effect: it applies to a table, and mortality is a law.')
 
 
 def read_mortality(basis: Basis, prefix: str = "") -> Mortality:
@@ -167,6 +183,7 @@ def read_mortality(basis: Basis, prefix: str = "") -> Mortality:
         return _from_tables(basis, prefix, owner)
     if scales := _given_tables(basis, prefix, IMPROVEMENT) or _given_tables(basis, owner, IMPROVEMENT):
         raise InputError(f"{basis.describe(scales[0])}, but it applies to a table, not a law. Take it out.")
+    _warn_of_table_labels(basis)
     a, b, c, scale = (basis.number(_own(basis, prefix, name)) for name in (*LAW, "mortality_scale"))
     return Makeham(scale * a, scale * b, c)
 

@@ -1,31 +1,29 @@
 """Where on a sheet the columns of ages are, and what stands above the columns beside them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from xlsolv.core.arrays import Floats, Ints
 from xlsolv.core.errors import InputError
+from xlsolv.core.mortality import FEMALE, MALE
 from xlsolv.core.notes import warn
 from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files import Sheet
-from xlsolv.inputs.files.sheets import GridSheet
+from xlsolv.inputs.files.sheets import CodedCells, GridSheet
 from xlsolv.inputs.labels import Label
-from xlsolv.inputs.mortality.headings import age_kind, divisor_in, measure_in, role_of
-from xlsolv.inputs.spelling import as_text, is_number, key, keys, number_readings
+from xlsolv.inputs.mortality import titles
+from xlsolv.inputs.mortality.ages import ABRIDGED, AGE_WORDS, age_in, count_up, is_age_group
+from xlsolv.inputs.mortality.headings import age_kind, divisor_in, measure_in, role_of, sex_in, year_in
+from xlsolv.inputs.spelling import as_text, is_number, key, keys, number_readings, saying, sex_named_in, words
 from xlsolv.inputs.values import Context, require
 from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 _MOST_ROWS = 500_000
-_MOST_HEADER_ROWS = 5
+_MOST_HEADER_ROWS, _MOST_TITLE_ROWS = 5, 30
 _TOTALS = keys("total totals sum somme summe")
-
-
-def _bare_age(cell: Cell) -> Cell:
-    """110 for the open age 110+."""
-    return cell.strip().removesuffix("+") if isinstance(cell, str) else cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +35,9 @@ class Block:
     first_row: int
     age: int
     columns: Sequence[int]
+    is_unheaded: bool = False
+    """Its ages were found by their values, so the manual has no reading of its years."""
+    is_turned: bool = False
 
     @property
     def place(self) -> str:
@@ -65,8 +66,26 @@ class Block:
         *upper, lowest = self._header_rows
         left = self.age + 1 if column > self.age else 0
         own = [over(lowest, column), *(over(row, left) for row in reversed(upper))]
-        above = [over(row, 0) for row in reversed(self.sheet.head.rows[: self.header])]
+        above = [over(row, 0) for row in reversed(self._title_rows)]
         return list(filter(None, own)), list(filter(None, above))
+
+    @cached_property
+    def _title_rows(self) -> list[Sequence[Cell]]:
+        """In a text file, a title is cut wherever it has a separator, and is joined again here."""
+        width = sum(not is_blank(cell) for cell in self.sheet.head.rows[self.header])
+        rows = list(self.sheet.head.rows[: self.header])
+        for index, row in enumerate(rows if self.sheet.separator else ()):
+            texts = [as_text(cell).strip() for cell in row if not is_blank(cell)]
+            is_unbroken = not any(map(is_blank, row[: len(texts)]))
+            if is_unbroken and len(texts) != width and not {MALE, FEMALE} <= set(map(sex_named_in, texts)):
+                rows[index] = [(", " if self.sheet.separator == "," else " ").join(texts)]
+        return rows
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """Titles that stand alone in their row, and so speak of every column."""
+        filled = ([cell for cell in row if not is_blank(cell)] for row in self._title_rows)
+        return [as_text(cells[0]) for cells in filled if len(cells) == 1]
 
     @cached_property
     def rows(self) -> Ints:
@@ -80,19 +99,37 @@ class Block:
         for index in reversed(np.flatnonzero(has_no_age).tolist()):
             row = sheet.row(int(rows[index]))
             cells = [row[column] for column in span if column < len(row) and not is_blank(row[column])]
-            is_note = not any(is_number(_bare_age(cell)) for cell in cells) or key(cells[0]) in _TOTALS
+            is_note = not any(is_number(age_in(cell)) for cell in cells) or key(cells[0]) in _TOTALS
             if is_note and (index == last or not cells):
                 kept[index], last = False, last - (index == last)
                 if cells:
-                    warn(f"{sheet.head.place(int(rows[index]))}: left out as a note or a total.")
+                    warn(
+                        f"{sheet.head.place(int(rows[index]))}: {shown(cells[0])} was left out as a note or "
+                        "a total."
+                    )
         filled = (index for row in self._header_rows for index, cell in enumerate(row) if not is_blank(cell))
-        sheet.refuse_misshapen(rows[kept], max(filled) + 1)
-        return rows[kept]
+        rows, width = rows[kept], max(filled) + 1
+        odd = [(row, sheet.row(row)) for row in rows[sheet.misshapen(rows, width)].tolist()]
+        wrong = [row for row, cells in odd if len(cells) < width or any(map(is_number, cells[width:]))]
+        sheet.refuse_misshapen(np.array(wrong, dtype=np.int64), width)  # a letter after a value is a flag
+        return rows
 
     def numbers(self, context: Context, rows: Ints, column: int, label: Label) -> Floats:
         """A column of ages or of keys."""
-        parsed = context.block(list(map(_bare_age, self.sheet.column(column, rows).all())), label)
-        heading = shown(self.heading(column))
+        contents, which = self.sheet.column(column, rows).distinct()
+        for at, group in enumerate(contents if column == self.age else ()):
+            if is_age_group(group) or age_kind(group) is not None:
+                place = self.sheet.head.place(int(rows[np.argmax(which == at)]))
+                if age_kind(group) is not None:
+                    raise InputError(
+                        f"{place}: another table starts here. Give one, or put them side by side."
+                    )
+                raise InputError(
+                    f"{place}: {shown(group)} is a group of ages, as in an abridged table. {ABRIDGED}"
+                )
+        cells = CodedCells(list(map(age_in, contents)), which)
+        parsed = context.settle_numbers(context.numbers(cells), label)
+        heading = shown(self.heading(column) or label.name)
         return require(parsed, lambda index: f"{self.sheet.head.place(int(rows[index]))}: {heading}")
 
 
@@ -110,43 +147,102 @@ def _first_row(rows: Sequence[Sequence[Cell]], header: int, age: int) -> int | N
     return None
 
 
-def _blocks(sheet: Sheet) -> list[Block]:
-    rows, width = sheet.head.rows, sheet.head.shape[1]
+def _blocks_at(sheet: Sheet, header: int, first_row: int, ages: Sequence[int]) -> list[Block]:
+    width = sheet.head.shape[1]
+    if ages[0] > 0 and any(map(is_number, sheet.head.rows[first_row][: ages[0]])) and len(ages) > 1:
+        before = [c for c in range(ages[0]) if role_of(sheet.head.rows[header][c]) is None]
+    else:
+        before = []
+    if before:  # ages close each table
+        edges = zip([-1, *ages[:-1]], [*ages[:-1], width], strict=True)
+    else:
+        edges = zip([-1, *ages[1:]], [*ages[1:], width], strict=True)
+    return [
+        Block(sheet, header, first_row, age, [c for c in range(left + 1, right) if c != age])
+        for age, (left, right) in zip(ages, edges, strict=True)
+    ]
+
+
+def _headed(sheet: Sheet) -> list[Block]:
+    rows = sheet.head.rows
     for header, row in enumerate(rows):
         ages = [index for index, cell in enumerate(row) if age_kind(cell) is not None]
-        if not ages or (first_row := _first_row(rows, header, ages[0])) is None:
-            continue
-        if ages[0] > 0 and any(map(is_number, rows[first_row][: ages[0]])) and len(ages) > 1:
-            edges = zip([-1, *ages[:-1]], [*ages[:-1], width], strict=True)  # ages close each table
-        else:
-            edges = zip([-1, *ages[1:]], [*ages[1:], width], strict=True)
-        return [
-            Block(sheet, header, first_row, age, [c for c in range(left + 1, right) if c != age])
-            for age, (left, right) in zip(ages, edges, strict=True)
-        ]
+        if ages and (first_row := _first_row(rows, header, ages[0])) is not None:
+            return _blocks_at(sheet, header, first_row, ages)
     return []
 
 
-def _turned(sheet: Sheet) -> Sheet | None:
-    """A table whose ages run across, with its rows for columns."""
-    for index, row in enumerate(sheet.head.rows):
-        filled = [cell for cell in row if not is_blank(cell)]
-        if len(filled) > 3 and all(map(is_number, filled[1:])):
-            role = role_of(filled[0])
-            corner = list(row).index(filled[0])
-            has_ages_below = any(is_number(lower[corner]) for lower in sheet.head.rows[index:])
-            if role not in ("birth_year", "calendar_year") and (
-                age_kind(filled[0]) is None or has_ages_below
-            ):
-                return None
-            turned = [list(column) for column in zip(*sheet.grid().rows[index:], strict=True)]
-            turned[corner][0] = filled[0] if role is None else f"age/{role}"
-            return GridSheet(
-                Grid(turned[corner:], f"{sheet.name} (turned so that ages run down)"), sheet.title
-            )
-    return None
+def _is_year(cell: Cell) -> bool:
+    return year_in(cell)[0] is not None
+
+
+def _is_by_age(block: Block) -> bool:
+    """Numbers that count up could also be maturities, durations or a program's row numbers."""
+    rows = block.sheet.head.rows
+    corner = " ".join(as_text(row[block.age]) for row in rows[block.header : block.first_row])
+    headers = list(map(block.heading, block.columns))
+    if AGE_WORDS.intersection(words(corner)):
+        return True
+    if sum(map(_is_year, headers)) > 1 and (not key(corner) or role_of(corner) is not None):
+        return True
+    said = [as_text(cell) for row in rows[: block.first_row] for cell in row if not is_blank(cell)]
+    is_of_lives = saying(titles.DEATH, said) or any(map(measure_in, headers)) or sex_in(said) is not None
+    return not is_number(rows[block.first_row + 1][block.age]) and bool(is_of_lives)
+
+
+def _unheaded(sheet: Sheet) -> list[Block]:
+    """Where no header says "age", the ages are the column that counts up."""
+    rows = sheet.head.rows
+    for first in range(1, min(len(rows) - 2, _MOST_TITLE_ROWS)):
+        columns = zip(*rows[first : first + 3], strict=True)
+        if ages := [index for index, cells in enumerate(columns) if key(cells[0]) and count_up(cells)]:
+            near = range(max(first - _MOST_HEADER_ROWS, 0), first)
+            heads = [r for r in near if any(map(key, rows[r][ages[0] + 1 :]))]
+            heads = [r for r in heads if r == heads[-1] or is_blank(rows[r][ages[0]])]
+            blocks = _blocks_at(sheet, heads[0], first, ages) if heads else []
+            return [replace(block, is_unheaded=True) for block in blocks if _is_by_age(block)]
+    return []
+
+
+def _corner(rows: Sequence[Sequence[Cell]], index: int) -> tuple[int, str] | None:
+    """If that row holds ages: the column before them, and the header that it gets when they run down."""
+    filled = [(column, cell) for column, cell in enumerate(rows[index]) if not is_blank(cell)]
+    if len(filled) <= 3 or not all(is_number(age_in(cell)) for _, cell in filled[1:]):
+        return None
+    corner, name = (filled[0][0] - 1, None) if is_number(age_in(filled[0][1])) else filled[0]
+    below = [row[corner] for row in rows[index + 1 :] if corner >= 0 and not is_blank(row[corner])]
+    if (role := role_of(name)) in ("birth_year", "calendar_year"):
+        return None if any(_is_year(cell) for _, cell in filled[1:]) else (corner, f"age/{role}")
+    is_age = age_kind(name) is not None or bool(AGE_WORDS.intersection(words(name)))
+    if is_age and not any(is_number(age_in(cell)) for cell in below):
+        return corner, "age" if age_kind(name) is None else as_text(name)
+    if not below or not count_up([cell for _, cell in filled[1:4]]):
+        return None
+    if _is_year(below[0]) and (name is None or role == "year" or is_age):
+        return corner, f"age/{as_text(name)}"
+    labels = list(map(as_text, below))
+    is_of_lives = any(map(measure_in, labels)) or sex_in(labels) is not None
+    return (corner, "age") if name is None and is_of_lives and not any(map(is_number, below)) else None
+
+
+def _turned(sheet: Sheet) -> list[Block]:
+    """A table whose ages run across, with its rows for columns and its titles still above."""
+    rows = sheet.head.rows
+    index = next((i for i, row in enumerate(rows) if sum(is_number(age_in(c)) for c in row[:9]) > 2), None)
+    if index is None or (found := _corner(rows, index)) is None:
+        return []
+    corner, header = found
+    turned = [list(column) for column in zip(*sheet.grid().rows[index:], strict=True)][corner:]
+    turned[0][0] = header
+    above = [" ".join(as_text(cell) for cell in row if not is_blank(cell)) for row in rows[:index]]
+    spare: list[Cell] = [None] * (len(turned[0]) - 1)
+    grid = Grid(
+        [*([text, *spare] for text in above if text), *turned], f"{sheet.name} (turned so that ages run down)"
+    )
+    return [
+        replace(block, is_unheaded=True, is_turned=True) for block in _headed(GridSheet(grid, sheet.title))
+    ]
 
 
 def blocks_on(sheet: Sheet) -> list[Block]:
-    turned = _turned(sheet)
-    return _blocks(sheet if turned is None else turned) or _blocks(sheet)
+    return _turned(sheet) or _headed(sheet) or _unheaded(sheet)

@@ -12,11 +12,23 @@ from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality.rates import Axis, Rates
 from xlsolv.inputs.values import report
 
-Measure = Literal["qx", "lx", "improvement"]
+Measure = Literal["qx", "lx", "mx", "improvement"]
+BOTH = 2
+"""Beside MALE and FEMALE: a table for both sexes together."""
 ULTIMATE = 10_000.0
 """The key of a select table's ultimate rates."""
 _PLAIN_PADDING = 3
 """A plain table may begin with so many equal lx; a generation's repeats are always padding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading(Rates):
+    measure: Measure = "qx"
+    """What the source held."""
+    is_cut: bool = False
+    """Its last age has survivors, and no later one says what becomes of them."""
+    sex: int | None = None
+    """Where the source says that it is for one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +39,16 @@ class Candidate:
     """Its column's letter, or its number in the file."""
     titles: tuple[str, ...]
     """All that describes it, the most particular first."""
-    read: Callable[[], Rates]
+    read: Callable[[], Reading]
     is_named: bool = True
     """Its headers say what it holds."""
+    headers: tuple[str, ...] = ()
+    """Those of the titles that are its own."""
+    sex: int | None = None
+
+    @property
+    def description(self) -> str:
+        return ", ".join(title[:80] for title in reversed(self.titles))[-150:] or f"column {self.tag}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +88,7 @@ def _coordinates(entries: Entries) -> tuple[Ints, Ints]:
     return ages.astype(np.int64), keys.astype(np.int64)
 
 
-def _within(tabulated: Bools) -> Bools:
+def within(tabulated: Bools) -> Bools:
     """From each column's first tabulated age to its last."""
     return np.logical_or.accumulate(tabulated) & np.logical_or.accumulate(tabulated[::-1])[::-1]
 
@@ -120,20 +139,18 @@ def _from_deaths(entries: Entries, q: Floats, origin: Ints) -> Floats:
         ),
     )
     if entries.axis in ("birth_year", "years_since_entry") and (q > 0).any():  # zeros around them are padding
-        return np.where(_within(q > 0), q, np.nan)
-    return np.where(np.logical_or.accumulate(q == 1) & ~_within(q > 0), np.nan, q)
+        return np.where(within(q > 0), q, np.nan)
+    return np.where(np.logical_or.accumulate(q == 1) & ~within(q > 0), np.nan, q)
 
 
 def _refuse_gaps(entries: Entries, grid: Floats, origin: Ints, first_age: int, first_key: int) -> None:
     tabulated = ~np.isnan(grid)
-    gaps = _within(tabulated) & ~tabulated
+    gaps = within(tabulated) & ~tabulated
     if entries.measure == "improvement":
         gaps = ~tabulated
     elif entries.axis != "birth_year":
         gaps |= ~tabulated.any(axis=0)
-    entries.refuse(
-        origin[gaps & (origin >= 0)], lambda _: "the value is empty or NA. Enter one for every age."
-    )
+    entries.refuse(origin[gaps & (origin >= 0)], lambda _: "the value is empty. Enter one for every age.")
     for row, column in np.argwhere(gaps)[:1]:
         where = f" and {entries.axis.replace('_', ' ')} {first_key + column}" if entries.axis else ""
         raise InputError(
@@ -142,7 +159,7 @@ def _refuse_gaps(entries: Entries, grid: Floats, origin: Ints, first_age: int, f
         )
 
 
-def to_rates(entries: Entries) -> Rates:
+def to_rates(entries: Entries) -> Reading:
     ages, keys = _coordinates(entries)
     if np.isnan(entries.values).all():
         raise InputError(f"{entries.name} has no values. Enter one for every age.")
@@ -160,6 +177,7 @@ def to_rates(entries: Entries) -> Rates:
     _refuse_gaps(entries, grid, origin, first_age, first_key)
 
     measure = _measure(entries, grid)
+    is_cut = measure == "lx" and bool((grid[-1] > 0).any())
     if measure == "improvement":
         entries.refuse(
             origin[np.abs(grid) >= 0.5],
@@ -172,7 +190,7 @@ def to_rates(entries: Entries) -> Rates:
         if measure == "lx":
             grid = _from_survivors(entries, grid, origin, first_age)
         else:
-            grid = _from_deaths(entries, grid, origin)
+            grid = _from_deaths(entries, -np.expm1(-grid) if measure == "mx" else grid, origin)
         if entries.axis == "calendar_year":  # a year whose table ends early has no survivors after that
             grid = np.where(np.logical_or.accumulate(grid == 1) & np.isnan(grid), 1.0, grid)
     rows = np.flatnonzero(~np.isnan(grid).all(axis=1))
@@ -180,4 +198,5 @@ def to_rates(entries: Entries) -> Rates:
         raise InputError(f"{entries.name} has no survivors at any age. Check its values.")
     grid = grid[rows[0] : rows[-1] + 1]
     grid.flags.writeable = False
-    return Rates(entries.name, entries.source, first_age + int(rows[0]), grid, entries.axis, first_key)
+    first_age += int(rows[0])
+    return Reading(entries.name, entries.source, first_age, grid, entries.axis, first_key, measure, is_cut)

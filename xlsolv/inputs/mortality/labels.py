@@ -16,7 +16,7 @@ from xlsolv.inputs.reading import (
 )
 
 LAW = ("makeham_a", "makeham_b", "makeham_c")
-TABLE, IMPROVEMENT = "mortality_table", "improvement_scale"
+TABLE, IMPROVEMENT, IMPROVEMENT_COLUMN = "mortality_table", "improvement_scale", "improvement_column"
 BY_BIRTH, BY_CALENDAR, BY_ATTAINED_AGE, BY_ENTRY_AGE = LAYOUTS = (
     "birth-year",
     "calendar-year",
@@ -44,8 +44,11 @@ _OF_ONE_BASIS = (
         high=2300,
         whole=True,
     ),
+    text(IMPROVEMENT_COLUMN, "Column letter, or words from the headers, when a file has several scales"),
     text("mortality_sheet", "Sheet that holds the table, when its workbook has several"),
-    text("mortality_column", "Column letter, or words from the headers, when tables stand side by side"),
+    text(
+        "mortality_column", "Column letter, words from the headers, or a year, when a file has several tables"
+    ),
     choice(
         "mortality_layout", "What a table's years or a select table's ages are, if it doesn't say", *LAYOUTS
     ),

@@ -8,13 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from xlsolv.core.arrays import floats
+from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.errors import InputError
-from xlsolv.core.mortality.rates import Axis, Rates
+from xlsolv.core.limits import MAX_YEARS
+from xlsolv.core.mortality.rates import Axis
 from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files import Sheet
-from xlsolv.inputs.mortality.entries import ULTIMATE, Candidate, Entries, Measure, to_rates
-from xlsolv.inputs.spelling import as_text, key, number_readings
+from xlsolv.inputs.mortality.ages import ABRIDGED
+from xlsolv.inputs.mortality.entries import ULTIMATE, Candidate, Entries, Measure, Reading, to_rates
+from xlsolv.inputs.mortality.headings import sex_in
+from xlsolv.inputs.mortality.titles import CENTRAL, of_another_event
+from xlsolv.inputs.spelling import as_text, key, number_readings, saying, words
 from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 _MORTALITY = re.compile(r"mortality|life table|cso|group life", re.IGNORECASE)
@@ -127,6 +131,8 @@ def _entries(export: Export, name: str, source: str, tables: list[_Table]) -> En
     first, *ultimate = tables
     points = []
     for table in tables:
+        if _is_abridged(table):
+            raise _abridged(name, table)
         if not is_blank(table.scaling) and _number(table.scaling, name) != 0:
             raise InputError(
                 f"{name} has the scaling factor {table.scaling}. Give a table of unscaled rates."
@@ -153,29 +159,50 @@ def _entries(export: Export, name: str, source: str, tables: list[_Table]) -> En
             ages = np.where(select, ages + keys - min(keys.min(), 1), ages)
     elif len(first.axes) == 2:
         by_birth = re.search(r"g[eé]n[eé]ration|birth (year|cohort)|year of birth", first.description, re.I)
+        if first.axes[0] != "age" or keys.min() < MAX_YEARS:
+            raise InputError(f"{name} is by {' and '.join(first.axes)}, not by age and year. Choose another.")
         axis = "birth_year" if by_birth and not is_scale else "calendar_year"
     may_be_survivors = axis == "birth_year" or values[0] >= 1  # neither format says which it holds
     measure: Measure | None = "improvement" if is_scale else None if may_be_survivors else "qx"
+    if not is_scale and saying(CENTRAL, [name, first.description]):
+        measure, source = "mx", f"{source}, its central death rates m turned into qx = 1 - exp(-m)"
     return Entries(name, source, ages, values, places.__getitem__, measure, axis, keys)
 
 
-def _rates(export: Export, name: str, source: str, tables: list[_Table]) -> Rates:
+def _rates(export: Export, name: str, source: str, tables: list[_Table]) -> Reading:
     return to_rates(_entries(export, name, source, tables))
 
 
-def _groups(tables: list[_Table]) -> Iterator[list[_Table]]:
+def _ages(table: _Table) -> Floats:
+    return np.unique([float(as_text(cell[0])) for cell in table.cells if as_text(cell[0]).isdecimal()])
+
+
+def _is_abridged(table: _Table) -> bool:
+    return table.axes[:1] == ["age"] and (np.diff(_ages(table)) > 1).sum() > 1
+
+
+def _abridged(name: str, table: _Table) -> InputError:
+    ages = _ages(table)
+    step = int(np.argmax(np.diff(ages) > 1))
+    return InputError(f"{name} is abridged: after age {ages[step]:g} comes {ages[step + 1]:g}. {ABRIDGED}")
+
+
+def _groups(export: Export) -> Iterator[list[_Table]]:
     """A select table goes with the ultimate one after it. An abridged copy of a table is passed over."""
-    rest = list(tables)
+    abridged = [table for table in export.tables if _is_abridged(table) and not _is_select(table)]
+    rest = [table for table in export.tables if table not in abridged]
+    for table in abridged:
+        if all(_ages(other).max(initial=0) < _ages(table)[-1] for other in rest):
+            raise _abridged(export.name, table)  # its first years come in a table of their own
     while rest:
         group = [rest.pop(0)]
-        if _is_select(group[0]) and rest:
-            group.append(rest.pop(0))
-        ages = [as_text(cell[0]) for cell in group[0].cells[-2:]]
-        is_abridged = (
-            len(group[0].axes) == 1 and all(map(str.isdecimal, ages)) and np.ptp([*map(float, ages)] or 0) > 1
-        )
-        if not is_abridged or group[0] is tables[0]:
-            yield group
+        yield group + ([rest.pop(0)] if _is_select(group[0]) and rest else [])
+
+
+def _sex(name: str, description: str, is_alone: bool) -> int | None:
+    """In a published name, a letter may stand for heavy lives or for a blend."""
+    spelt_out = [" ".join(word for word in words(text) if len(word) > 1) for text in (name, description)]
+    return sex_in([*spelt_out, *[name] * (not is_alone)])
 
 
 def candidates_in(export: Export, origin: str, is_improvement: bool) -> list[Candidate]:
@@ -187,12 +214,21 @@ def candidates_in(export: Export, origin: str, is_improvement: bool) -> list[Can
         )
     if not is_scale and "factor" in export.name.casefold():
         raise InputError(f"{export.name} holds factors, but a mortality table is needed. Choose another.")
+    if not is_scale and (
+        said := of_another_event([export.name, *(t.description for t in export.tables[:1])])
+    ):
+        raise InputError(f"{shown(said)} is not of deaths, but a mortality table is needed. Choose another.")
     source = f"SOA table {export.identity}, {origin}" if export.identity else origin
-    groups = list(_groups(export.tables))
+    groups = list(_groups(export))
     names = [
         export.name if len(groups) == 1 else group[0].description[:150] or export.name for group in groups
     ]
     return [
-        Candidate(str(number), (name,), partial(_rates, export, name, source, group))
+        Candidate(
+            str(number),
+            (name,),
+            partial(_rates, export, name, source, group),
+            sex=_sex(name, group[0].description, len(groups) == 1),
+        )
         for number, (name, group) in enumerate(zip(names, groups, strict=True), start=1)
     ]
