@@ -1,3 +1,6 @@
+import math
+import zipfile
+
 import pytest
 
 from tests.inputs.reading_support import FIXTURES, basis, workbook_file
@@ -127,3 +130,155 @@ def test_what_is_no_spot_curve_in_decimals_is_not_taken_for_one():
     with collect() as notes:
         points([["maturity", "rate"], [1, 0.1], [2, 0.31]])
     assert "31% a year. If these are percentages" in notes.warnings[0]
+
+
+def noted(curve, **labels):
+    """The rate at 10 years, and the warnings."""
+    with collect() as notes:
+        return pytest.approx(points(curve, **labels)[10], rel=1e-12), " ".join(notes.warnings)
+
+
+def columns(headers, *rates):
+    return [*(row.split("|") for row in headers.split("\n")), [1, *rates], [10, *rates]]
+
+
+@pytest.mark.parametrize(
+    ("curve", "first", "second"),
+    [
+        (columns("maturity|Central|Rate up", 0.03, 0.04), "central", "Rate up"),
+        (columns("Laufzeit|Basis|Zins Stress", 0.03, 0.04), "Basis", "stress"),
+        (columns("Maturité|Taux sans VA|Avec VA", 0.03, 0.04), "sans VA", "avec va"),
+        (columns("|Base|Shocked\nterm|spot|spot", 0.03, 0.04), "Base", "shocked spot"),
+        (columns("term|EUR|USD\n|spot|spot", 0.03, 0.04), "EUR", "C"),
+        (
+            [["term", "rate", None, "term", "rate"], [1, 0.01, None, 10, 0.04], [10, 0.03, None, 20, 0.05]],
+            "B",
+            "E",
+        ),
+        (
+            [
+                ["currency", "maturity", "rate"],
+                *([c, t, r] for c, r in (("EUR", 0.03), ("USD", 0.04)) for t in (1, 10)),
+            ],
+            "eur",
+            "USD",
+        ),
+        (
+            [["Spot"], ["Date", "1Y", "10Y"], ["2025-12-30", 0.01, 0.03], ["2025-12-31", 0.01, 0.04]],
+            "30 Dec 2025",
+            "2025-12-31",
+        ),
+    ],
+)
+def test_one_of_several_curves_is_never_picked(curve, first, second):
+    assert '"curve_country"' in refusal(curve)
+    assert noted(curve, curve_country=first) == (0.03, "")
+    assert noted(curve, curve_country=second) == (0.04, "")
+    assert "not one curve" in refusal(curve, curve_country="Yen")
+
+
+def test_the_manuals_rate_is_kept_beside_another_curve_with_a_warning():
+    rate, warning = noted(columns("maturity|rate|up", 0.03, 0.04))
+    assert (rate, '"curve_country"' in warning) == (0.03, True)
+    assert noted(columns("maturity|rate|days|weight|forward", 0.03, 365, 0.3, 0.04)) == (0.03, "")
+    assert "no spot rates" in refusal(columns("maturity|rate|forward", 0.03, 0.04), curve_country="forward")
+    assert "not one curve" in refusal(columns("maturity|USD spot", 0.03), curve_country="EUR")
+
+
+@pytest.mark.parametrize(
+    ("headers", "annual"),
+    [
+        ("Continuously compounded zero rates\nmaturity|rate", math.expm1(0.04)),
+        ("Taux zéro-coupon continus\nMaturité|Taux", math.expm1(0.04)),
+        ("Laufzeit|Zinssatz (stetig)", math.expm1(0.04)),
+        ("Spot rates, semi-annual compounding\nterm|rate", 1.02**2 - 1),
+        ("term|spot rate (compounded quarterly)", 1.01**4 - 1),
+        ("Spot rates (continued), monthly data\nterm|rate", 0.04),
+        ("Zero-coupon curve from swaps\nterm|rate", 0.04),
+        ("Taux par maturité\nMaturité|Taux", 0.04),
+        ("Swap curve\nterm|spot rate", 0.04),
+    ],
+)
+def test_the_compounding_is_the_one_that_the_file_names(headers, annual):
+    assert noted(columns(headers, 0.04)) == (annual, "")
+
+
+def test_a_note_at_the_foot_counts():
+    curve = columns("maturity|rate", 4)
+    assert noted([*curve, ["In %, compounded continuously."]]) == (math.expm1(0.04), "")
+    assert "no spot rates" in noted([*curve, ["Par yields, in %."]])[1]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Daily Treasury Par Yield Curve Rates\nterm|rate",
+        "EUR swap rates\ntenor|rate",
+        "Courbe des taux swap\nMaturité|Taux",
+        "Swapsätze\nLaufzeit|Zins",
+        "Yields to maturity\nterm|yield",
+        "Taux à terme\nMaturité|Taux",
+        "maturity|par yield",
+        "maturity|swap rate",
+    ],
+)
+def test_other_kinds_of_rate_are_refused(headers):
+    assert "spot" in refusal(columns(headers, 0.04))
+
+
+@pytest.mark.parametrize(
+    "curve",
+    [
+        [["maturity", 1, 5, 10], ["spot rate", 0.01, 0.02, 0.03]],
+        [["1Y", "5Y", "10Y"], [0.01, 0.02, 0.03]],
+        [
+            ["Zinsstruktur in %"],
+            ["Datum", "6 Monate", "1 Jahr", "10 Jahre"],
+            ["31.12.2025", "1,0", "2,0", "3,0"],
+        ],
+        [
+            ["Spot, per cent"],
+            ["Maturity"],
+            ["months:", 6, 12, 120],
+            ["years:", 0.5, 1, 10],
+            ["x", None, 2, 3],
+        ],
+        [["Date", "6 Mo", "2 Yr", "10 Yr"], [46022, "1%", "2%", "3%"]],
+        [["Zero curve"], ["Maturity (months)", 12, 60, 120], ["Euro", 0.01, 0.02, 0.03]],
+    ],
+)
+def test_maturities_may_run_across(curve):
+    assert noted(curve)[0] == 0.03
+
+
+def test_the_valuation_date_picks_its_row():
+    curve = [["Spot"], ["Date", "1Y", "10Y"], ["30/12/2025", 0.01, 0.03], ["31/12/2025", 0.01, 0.04]]
+    assert noted(curve, valuation_date="2025-12-30") == (0.03, "")
+
+
+def test_the_unit_can_be_given():
+    assert '"curve_unit"' in refusal(columns("maturity|rate", 3))
+    assert noted(columns("maturity|rate", 3), curve_unit="percent") == (0.03, "")
+    low = [["maturity", "rate"], [1, 0.01], [10, 0.14]]
+    assert '"curve_unit"' in noted(low)[1]
+    assert noted(low, curve_unit="decimal") == (0.14, "")
+
+
+def test_eiopas_archive_is_read_as_it_is_downloaded(tmp_path):
+    book = workbook_file(tmp_path, RFR_spot_no_VA=eiopa_sheet(None), RFR_spot_with_VA=eiopa_sheet(25))
+
+    def archive(*names):
+        with zipfile.ZipFile(tmp_path / "EIOPA_RFR_20301231.zip", "w", zipfile.ZIP_DEFLATED) as packed:
+            for name in names:
+                packed.write(book.path, f"folder/EIOPA_RFR_20301231_{name}.xlsx")
+        return tmp_path / "EIOPA_RFR_20301231.zip"
+
+    file = archive("PD_Cod", "Qb_SW", "Term_Structures", "VA_portfolios")
+    assert points(file, curve_country="Euro") == {1: 0.01, 2: 0.02}
+    assert "only the two spot sheets" in refusal(
+        file, curve_country="Euro", curve_sheet="Spot_NO_VA_shock_UP"
+    )
+    with collect() as notes:
+        points(file, curve_country="Euro", valuation_date="2031-03-31")
+    assert "EIOPA's of 2030-12-31" in notes.warnings[0]
+    assert "Unpack it" in refusal(archive("PD_Cod", "Qb_SW"))

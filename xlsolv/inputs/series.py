@@ -5,18 +5,21 @@ from calendar import monthrange
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from math import isnan
 
 import numpy as np
 
 from xlsolv.core.arrays import Floats, Ints
 from xlsolv.core.errors import InputError, suggestion
-from xlsolv.core.notes import cite
+from xlsolv.core.notes import cite, warn
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid, Source
 from xlsolv.inputs.dates import as_date, date_readings, month_named, months_of
+from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files import Document, Sheet
 from xlsolv.inputs.files.sheets import ListedCells
+from xlsolv.inputs.histories import HISTORY_UNIT, Quoted
 from xlsolv.inputs.labels import Label, text
 from xlsolv.inputs.reading import DATE_ORDER, DECIMAL_MARK, ENCODING, SHEET, stated, stated_day
 from xlsolv.inputs.spelling import as_text, is_number, key, keys, words
@@ -27,6 +30,7 @@ SERIES_LABELS: tuple[Label, ...] = (
     text("column", "Header of the history's column, when the table has several"),
     text("first_date", "Start of the part of a dated history to use, such as 1956-02; else its first value"),
     text("last_date", "End of that part; else the history's last value"),
+    HISTORY_UNIT,
     SHEET,
     DATE_ORDER,
     DECIMAL_MARK,
@@ -95,6 +99,8 @@ class _Columns:
     dates: int | None
     date_header: str
     width: int
+    titles: list[str]
+    """All that stands above the values."""
 
 
 def _columns(sheet: Sheet) -> _Columns:
@@ -129,7 +135,11 @@ def _columns(sheet: Sheet) -> _Columns:
     headers = {index: text for index, text in headers.items() if text} or headers
     filled = [index for index, cell in enumerate(header) if not is_blank(cell)]
     width = max([dates or 0, *headers, *filled]) + 1
-    return _Columns(sheet, first, headers, dates, "" if dates is None else as_text(header[dates]), width)
+    above = [[as_text(c) for c in row if not is_blank(c)] for row in rows[:first] if row is not header]
+    titles = [" ".join(texts) for texts in above if len(texts) <= 2 or len(headers) == 1]
+    return _Columns(
+        sheet, first, headers, dates, "" if dates is None else as_text(header[dates]), width, titles
+    )
 
 
 def _find(document: Document, basis: Basis) -> tuple[_Columns, int]:
@@ -148,10 +158,10 @@ def _find(document: Document, basis: Basis) -> tuple[_Columns, int]:
         raise InputError(f"{basis.describe('column')}, but {document.name} has no such column. {nearest}")
     if not fits:
         raise InputError(f"{document.name} holds no numbers. Give a column of values, oldest first.")
-    if len(titles := dict.fromkeys(f'"{table.sheet.title}"' for table, _ in fits)) > 1:
-        raise InputError(
-            f'{document.name} has a history on each of {", ".join(titles)}. Choose with the label "sheet".'
-        )
+    if len(titles := dict.fromkeys(table.sheet.title for table, _ in fits)) > 1:
+        raise Doubt(
+            f"{document.name} has a history on each of {len(titles)} sheets.", "sheet", [*titles]
+        ).question()
     if len(fits) > 1:
         listed = ", ".join(shown(table.headers[index]) for table, index in fits[:20])
         raise InputError(
@@ -196,6 +206,30 @@ def _steps_per_year(days: Floats, place: Callable[[int], str]) -> float | None:
     return float(steps)
 
 
+def _refuse_another_table(table: _Columns, index: int, rows: Ints) -> None:
+    """Some files have yearly figures under their monthly ones."""
+    sheet, header = table.sheet, key(table.headers[index])
+    contents, which = sheet.column(index, rows).distinct()
+    worded = rows[np.array(list(map(_is_word, contents)), dtype=bool)[which]]
+    for row in worded[worded < rows.max(initial=0)].tolist():
+        cells = sheet.row(row)
+        if key(cells[index]) == header or (table.dates is not None and _is_word(cells[table.dates])):
+            raise InputError(
+                f"{sheet.head.place(row)} is a header, so another table starts there. Delete one of the two, "
+                "with its title."
+            )
+
+
+def _warn_of_missing_ends(sheet: Sheet, before: Ints, after: Ints) -> None:
+    for rows, end, label in ((before, "oldest", "first_date"), (after, "latest", "last_date")):
+        if rows.size:
+            warn(
+                f"{sheet.head.place(int(rows.min()))}: the {end} {rows.size:,} of the history's values "
+                f"{'is' if rows.size == 1 else 'are'} missing, and left out. Fill in the gap, or give "
+                f'"{label}".'
+            )
+
+
 def _read(source: Source, basis: Basis, label: Label) -> History:
     if isinstance(source, Grid) and (row := source.trimmed()).shape[0] == 1 < row.shape[1]:
         source = Grid([[cell] for cell in row.rows[0]], f"{source.sheet or source.name}, read downwards,")
@@ -204,10 +238,14 @@ def _read(source: Source, basis: Basis, label: Label) -> History:
     sheet, context = table.sheet, Context(table.sheet, document.dialect)
     first, last = _bound(basis, "first_date", 0), _bound(basis, "last_date", 1)
     rows = sheet.rows_from(table.first_row)
+    _refuse_another_table(table, index, rows)
     if table.dates is None:
         if np.isfinite([first, last]).any():
             raise InputError(f'{sheet.name} has no column of dates for "first_date" or "last_date". Add one.')
-        rows = np.arange(table.first_row, rows[-1] + 1)
+        marked = takewhile(
+            lambda row: key(row[index]) in _MISSING - {""}, sheet.head.rows[: table.first_row][::-1]
+        )
+        rows = np.arange(table.first_row - len(list(marked)), rows[-1] + 1)
         days = rows.astype(float)
     else:
         pairs = zip(sheet.column(table.dates, rows).all(), sheet.column(index, rows).all(), strict=True)
@@ -225,19 +263,23 @@ def _read(source: Source, basis: Basis, label: Label) -> History:
     if given.size == 0:
         raise InputError(f'{sheet.name} has no values to use. Check "column", "first_date" and "last_date".')
     start, end = 0 if first > -np.inf else given[0], len(contents) if last < np.inf else given[-1] + 1
+    _warn_of_missing_ends(sheet, rows[order[:start]], rows[order[end:]])
     rows, days = rows[order[start:end]], days[order[start:end]]
 
     def place(at: int) -> str:
         return sheet.head.place(int(rows[at]))
 
-    header = table.headers[index]
-    divisor = 100.0 if label.percent and "percent" in words(header) else 1.0
-    parsed = context.settle_numbers(context.numbers(sheet.column(index, rows)), label, divisor)
-    values = require(parsed, lambda at: f'{place(at)}: "{header or label.name}"')
-    if table.dates is None:
-        return History(values, None)
-    cite(f"History: {header or label.name} in {sheet.name}, {as_date(days[0])} to {as_date(days[-1])}")
-    return History(values, _steps_per_year(days, place))
+    header, cells = table.headers[index] or label.name, sheet.column(index, rows)
+    steps = None if table.dates is None else _steps_per_year(days, place)
+    quoted = Quoted(sheet.name, header, [*table.titles, *_unit_under(table, index)], cells, place, steps)
+    values, how = quoted.read(context, basis, label)
+    span = f"{values.size:,} values" if table.dates is None else f"{as_date(days[0])} to {as_date(days[-1])}"
+    cite(f"History: {header} in {sheet.name}{how}, {span}")
+    return History(values, steps)
+
+
+def _unit_under(table: _Columns, index: int) -> list[str]:
+    return [as_text(row[index]) for row in table.sheet.head.rows[: table.first_row][-1:]]
 
 
 def _check_reach(basis: Basis, name: str, days: Floats, first: float, last: float) -> None:

@@ -12,7 +12,7 @@ from xlsolv.inputs.files.fields import TextSheet
 from xlsolv.inputs.files.limits import check_bytes, check_shape
 from xlsolv.inputs.files.sheets import GridSheet, Sheet
 from xlsolv.inputs.files.text import separated, to_utf8
-from xlsolv.inputs.files.workbook import COMPOUND, ZIP, Workbook
+from xlsolv.inputs.files.workbook import COMPOUND, ZIP, Workbook, unpacked
 from xlsolv.inputs.files.xml import parse_xml
 from xlsolv.inputs.reading import SHEET, Dialect, stated
 from xlsolv.inputs.spelling import key
@@ -43,7 +43,7 @@ class Document:
     """A range or a file, opened."""
 
     def __init__(self, source: Source, basis: Basis | None = None) -> None:
-        self.dialect = Dialect.of(basis)
+        self.source, self.dialect = source, Dialect.of(basis)
         self.workbook: Workbook | None = None
         self.xml: Any = None
         """The root of an XML file, which has no sheets."""
@@ -55,6 +55,8 @@ class Document:
             self._only = GridSheet(source if all(source.shape) else Grid([[None]], self.name))
             return
         self.name, data = source.name, _contents(source)
+        if data.startswith(ZIP):
+            self.name, data = unpacked(data, self.name)
         if data.startswith((ZIP, COMPOUND)):
             self.workbook = Workbook(data, self.name)
             return
@@ -87,12 +89,14 @@ class Document:
                 self._sheets[title] = self.workbook.sheet(title)
             yield self._sheets[title]
 
+    def first_grid(self, basis: Basis | None = None) -> Grid:
+        """The cells of the `sheet`, or else of the first with any."""
+        for sheet in self.sheets(basis):
+            if (grid := sheet.grid().trimmed()).rows:
+                return grid
+        raise InputError(f"{self.name} is empty. Export it again.")
+
 
 def read_grid(source: Source, basis: Basis | None = None) -> Grid:
     """The cells of a range, of a text file, or of a workbook's `sheet` or else its first with any."""
-    if isinstance(source, Grid):
-        return source
-    for sheet in Document(source, basis).sheets(basis):
-        if (grid := sheet.grid().trimmed()).rows:
-            return grid
-    raise InputError(f"{source.name} is empty. Export it again.")
+    return source if isinstance(source, Grid) else Document(source, basis).first_grid(basis)

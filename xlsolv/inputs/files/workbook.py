@@ -9,15 +9,19 @@ from contextlib import contextmanager
 from typing import Any
 
 from xlsolv.core.errors import InputError
-from xlsolv.core.limits import MAX_UNPACKED_BYTES
+from xlsolv.core.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from xlsolv.inputs.basis import names_a_file
 from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.files.limits import check_bytes, check_shape
 from xlsolv.inputs.files.sheets import GridSheet, Sheet
 from xlsolv.inputs.files.xml import parse_xml
-from xlsolv.spreadsheet.cells import CellError
+from xlsolv.inputs.spelling import key
+from xlsolv.spreadsheet.cells import CellError, shown
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BLOCK = 1 << 22
+_OF_A_WORKBOOK = re.compile(r"\[Content_Types\]\.xml|xl[/\\]|content\.xml|mimetype", re.IGNORECASE)
+_ASIDE = re.compile(r"__MACOSX|(^|/)(\.|~\$|read_?me)", re.IGNORECASE)
 _FILLED = re.compile(rb"""<(?:\w+:)?c (?:[^<>]*? )?r=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?([\s/][^<>]*|)>")
 _REPEATS = re.compile(rb"""-repeated=["'](\d{1,18})""")
@@ -55,6 +59,27 @@ def _check_repeats(content: bytes, name: str) -> None:
             if b"value-type" in attributes and (row > height or column > width):
                 height, width = row, max(width, column)
                 check_shape(name, height, width)
+
+
+def unpacked(data: bytes, name: str) -> tuple[str, bytes]:
+    """The name and bytes of the table in an archive, such as EIOPA's download. A workbook stays as it is."""
+    with _reading(name):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if any(_OF_A_WORKBOOK.match(part) for part in archive.namelist()):
+            return name, data
+        tables = [
+            p.filename
+            for p in archive.infolist()
+            if names_a_file(p.filename) and not _ASIDE.search(p.filename)
+        ]
+        chosen = [table for table in tables if "termstructures" in key(posixpath.basename(table))] or tables
+        if len(chosen) != 1:
+            listed = ", ".join(map(shown, chosen[:6])) or "no table"
+            raise InputError(
+                f"{name} is an archive that holds {listed}. Unpack it, and give the file that you mean."
+            )
+        check_bytes(name, archive.getinfo(chosen[0]).file_size, MAX_FILE_BYTES, " unpacked")
+        return f"{posixpath.basename(chosen[0])} in {name}", archive.read(chosen[0])
 
 
 class Workbook:

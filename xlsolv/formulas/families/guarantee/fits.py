@@ -15,6 +15,7 @@ from xlsolv.formulas.registry import Data, Family, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.deaths import DEATHS_LABELS, find_counts, read_cohort_deaths
+from xlsolv.inputs.histories import RETURN
 from xlsolv.inputs.labels import Label, names, rate
 from xlsolv.inputs.mortality import has_mortality, mortality_labels, read_mortality
 from xlsolv.inputs.reading import SHEET
@@ -26,7 +27,6 @@ from xlsolv.spreadsheet.cells import Rows
 _HISTORY_LABELS = (STEPS_PER_YEAR, *SERIES_LABELS)
 _MORTALITY_LABELS = (*DEATHS_LABELS, *mortality_labels(), SHEET)
 CALIBRATION = Family("Calibration of a guarantee", (*_HISTORY_LABELS, *_MORTALITY_LABELS), {"age": 45})
-_RETURN = rate("return", "Simple total return over one step", high=3)
 
 # Made-up data for the examples.
 _RATES = "2.1 2.3 2.2 2.6 3.0 2.9 2.6 2.7 2.3 2.0 2.1 2.4 2.8 2.7 2.4 2.5"
@@ -89,7 +89,7 @@ def fit_vasicek(source: Source, basis: Basis) -> Rows:
     needs_basis=False,
 )
 def fit_regime(source: Source, basis: Basis) -> Rows:
-    returns, steps = _read_steps(source, basis, _RETURN)
+    returns, steps = _read_steps(source, basis, RETURN)
     if steps % 1:
         raise InputError(f"The history has {steps:.3g} steps a year. Give a whole number of returns a year.")
     fit = fit_regimes(returns, int(steps), "The history of returns")

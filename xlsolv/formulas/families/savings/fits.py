@@ -1,6 +1,7 @@
 """FIT_SAVINGS: the excess rate from a history, or behaviour from the best estimates of an ALM model."""
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -89,7 +90,10 @@ def _fit_history(source: Source, basis: Basis, titles: list[str]) -> dict[str, E
             f"{basis.describe('column')}, but this formula finds its two columns itself. Delete it."
         )
     if not (basis.has("first_date") or basis.has("last_date")):
-        read_table(source, (_CREDITED, _RISK_FREE), basis)  # refuses a row with one rate and not the other
+        in_any_unit = [
+            replace(c, label=replace(c.label, low=-100, high=100), usual=inf) for c in (_CREDITED, _RISK_FREE)
+        ]
+        read_table(source, in_any_unit, basis)  # refuses a row with one rate and not the other
     credited, risk_free = (
         read_history(source, basis.changed(column=title), column.label)
         for title, column in zip(titles, (_CREDITED, _RISK_FREE), strict=True)

@@ -1,0 +1,100 @@
+"""What a curve's headers and titles say that its rates are."""
+
+from collections.abc import Sequence
+from math import inf
+
+from xlsolv.core.errors import InputError
+from xlsolv.core.notes import warn
+from xlsolv.inputs.spelling import keys, phrases, saying, words
+from xlsolv.spreadsheet.cells import shown
+
+RATE_WORDS = keys(
+    "rate rates spot zero zc yield yields taux zins zinssatz zinsen kassazins rendite tasa tasso"
+)
+_BARE = RATE_WORDS | keys("annual annuel interest coupon in en percent bp bps decimal p a pa d intérêt value")
+SPOT = phrases(
+    r"spot(?! start)", r"zeros?\b", r"zc\b", "zerocoupon", "kassa", "nullkupon", "zerobond", "discount rate"
+)
+SWAPS = phrases(
+    r"swaps?\b", "swap(satz|kurve|zins|rate)", r"par (yield|rate|curve|swap|coupon)", r"au pair\b"
+)
+NO_SPOT_RATES = phrases(
+    SWAPS.pattern,
+    r"forwards?\b|fwd\b|terminzins|taux a terme",
+    r"par( percent)?$|parirendite|yields? to maturity|ytm\b|redemption yield|constant maturit|"
+    r"umlauf\w*rendite",
+    r"discount(?! (rate|curve))|dfs?\b|deflat(o|eu)r|facteurs? d actualisation|diskont\w*faktor|"
+    r"abzins\w*faktor",
+    r"(bond|coupon|zc) prices?",
+)
+NO_INTEREST = phrases(
+    r"(factor|facteur|price|prix|spread|weight|poids|gewicht)s?\b",
+    "lapse|surrender|rachat|storno|mortality|inflation|credited",
+)
+_COMPOUNDED = r"(compound|capitalis|compos|verzins|zinseszins)"
+_TWICE = r"(semi ?annual|semestriel|halbjahrlich)\w*"
+_PERIODS = (
+    (inf, r"continuous|continu(e|s|es)?\b|stetig|kontinuierlich|cont comp|force of interest|zinsintensitat"),
+    (
+        2,
+        rf"bond equivalent|{_TWICE} ({_COMPOUNDED}|spot|zero|rate|percent)|{_COMPOUNDED}\w* {_TWICE}|"
+        rf"{_TWICE}$",
+    ),
+    (4, rf"(quarterly|vierteljahrlich\w*) {_COMPOUNDED}|{_COMPOUNDED}\w* (quarterly|trimestriel)"),
+    (12, rf"(monthly|monatlich\w*) {_COMPOUNDED}|{_COMPOUNDED}\w* (monthly|mensuel)"),
+    (
+        1,
+        rf"(?<!semi )(annual\w*|jahrlich\w*) {_COMPOUNDED}|{_COMPOUNDED}\w* (annual|annuel)|effective|"
+        r"actuariel",
+    ),
+)
+_COMPOUNDING = {periods: phrases(pattern) for periods, pattern in _PERIODS}
+OF_A_CURVE = phrases(SPOT.pattern, "curve|courbe|zins(struktur|kurve)|term structure")
+_ANNUAL = phrases(r"(?<!semi )annual|annuel|jahrlich")
+_DOUBTFUL = phrases(
+    r"real (spot|zero|rate|yield|interest)|taux reels?\b|realzins|inflation|simple (interest|rate)"
+)
+COMPOUNDING_NAMES = {inf: "continuous", 2: "half-yearly", 4: "quarterly", 12: "monthly", 1: "annual"}
+_REMEDY = 'Give annual spot rates, headed "spot rate"'
+
+
+def is_bare(header: str) -> bool:
+    """Whether it says no more than "rate" and a unit."""
+    return set(words(header)) <= _BARE
+
+
+def _periods_in(texts: Sequence[str]) -> list[float]:
+    return [periods for periods, pattern in _COMPOUNDING.items() if saying(pattern, texts)]
+
+
+def is_annual(header: str) -> bool:
+    return _periods_in([header]) in ([], [1])
+
+
+def compounding(name: str, header: str, titles: Sequence[str]) -> float:
+    """How often a year the rates compound. The header speaks before the titles and notes."""
+    own = _periods_in([header]) or [1.0] * bool(saying(_ANNUAL, [header]) and len(_periods_in(titles)) > 1)
+    first, *others = own or _periods_in(titles) or [1.0]
+    if others:
+        raise InputError(
+            f"{name} speaks of both {COMPOUNDING_NAMES[first]} and {COMPOUNDING_NAMES[others[0]]} "
+            'compounding. Say which in the header, as in "spot rate (continuous)" or "spot rate (annual)".'
+        )
+    return first
+
+
+def require_spot(name: str, header: str, titles: Sequence[str], notes: Sequence[str]) -> None:
+    """A title may say where spot rates come from, as in "Zero-coupon curve from swaps". Notes only warn."""
+    if saying(SPOT, [header, *titles]) is None:
+        if (other := saying(NO_SPOT_RATES, titles)) is not None:
+            raise InputError(
+                f"{name} has the title {shown(other)}. {_REMEDY}; par, swap and forward rates can't be read "
+                "as a curve. CURVE_FROM_SWAPS turns par or swap rates into spot rates."
+            )
+        if (other := saying(NO_SPOT_RATES, notes)) is not None:
+            warn(f"{shown(other)} suggests that {name} holds no spot rates, but it was read so. {_REMEDY}.")
+    if (other := saying(_DOUBTFUL, [header, *titles])) is not None:
+        warn(
+            f"{name} says {shown(other)}, but was read as nominal spot rates. Check that it is the curve "
+            "meant."
+        )
