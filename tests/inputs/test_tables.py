@@ -225,7 +225,7 @@ def test_the_age_prevails_over_a_year_of_birth_and_says_so():
     with collect() as notes:
         values = read(FIXTURES / "pensioners.csv", PENSIONERS, valuation_year=2020)
     assert values["birth_year"] == [1939, 1946, 1954]
-    assert "The age was used" in notes.warnings[-1]
+    assert "The age was used" in notes.warnings[0]
     assert "birth_year" not in read(FIXTURES / "pensioners.csv", PENSIONERS)
     rows = [["age", "birth_year", "pension"], [70, 1949, 1], [80, 1940, 1]]
     assert read(rows, PENSIONERS, valuation_year=2020)["birth_year"] == [1949, 1940]

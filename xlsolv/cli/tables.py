@@ -15,7 +15,7 @@ from xlsolv.core.notes import collect
 def import_(
     book: Book,
     file: Annotated[
-        Path, typer.Argument(help="Policies, contracts, pensioners, a mortality table or a curve.")
+        Path, typer.Argument(help="Assets, policies, contracts, pensioners, a mortality table or a curve.")
     ],
     into: Annotated[
         str | None,
@@ -25,6 +25,9 @@ def import_(
         list[str] | None,
         typer.Option("--set", metavar="LABEL=VALUE", help="Say how to read it, as in curve_country=Euro."),
     ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Drop the assets of earlier files, instead of adding to them.")
+    ] = False,
     out: Annotated[Path | None, typer.Option(help="Write here, and leave BOOK as it is.")] = None,
 ) -> None:
     """Check a file and load it into a workbook's sheet, as the ribbon's Import does."""
@@ -33,7 +36,7 @@ def import_(
     from xlsolv.templates.catalogue import template_of
 
     with collect() as notes, editing(book, out) as opened:
-        lines = import_file(opened, template_of(opened), file, into, split_settings(settings))
+        lines = import_file(opened, template_of(opened), file, into, split_settings(settings), replace)
     console().print("\n".join(lines))
     show_warnings(notes.warnings)
     console().print(f"Wrote {out or book}")

@@ -13,8 +13,8 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.limits import MAX_SPILL
 from xlsolv.core.notes import collect, warn
 from xlsolv.core.streams import calculating
-from xlsolv.formulas.registry import Data, Formula, find_formula
-from xlsolv.inputs.basis import Basis, Entry, checked, read_basis, refuse_file_name
+from xlsolv.formulas.registry import Data, Formula, find_formula, formulas
+from xlsolv.inputs.basis import Basis, Entry, UnknownLabel, checked, read_basis, refuse_file_name
 from xlsolv.inputs.cells import File, Grid, Source, as_source
 from xlsolv.inputs.files import read_grid
 from xlsolv.inputs.labels import Label, fold
@@ -56,7 +56,10 @@ def explain(name: str, subject: Any, basis: Any = None, *pairs: Any) -> str:
 def spill(name: str, subject: Any, basis: Any = None, *pairs: Any) -> Rows:
     """`evaluate`, with a single cell as rows too."""
     formula = find_formula(name)
-    assumptions, sweeps = _apply_pairs(_read_basis(formula, basis), pairs)
+    try:
+        assumptions, sweeps = _apply_pairs(_read_basis(formula, basis), pairs)
+    except UnknownLabel as problem:
+        raise InputError(f"{problem}{_whose(problem.label, formula)}") from None
     given = _read_subject(formula, subject)
     try:
         with calculating():
@@ -65,6 +68,15 @@ def spill(name: str, subject: Any, basis: Any = None, *pairs: Any) -> Rows:
         raise _too_large(formula, "") from None
     _warn_of_unread_pairs(formula, assumptions, sweeps)
     return rows
+
+
+def _whose(label: str, formula: Formula) -> str:
+    """A basis is often given to the formulas of another family."""
+    owners = {
+        name.partition("_")[0] for name, other in formulas().items() if other.family.vocabulary.get(label)
+    }
+    listed = " and ".join(f"{owner}_" for owner in sorted(owners - {"FIT"} or owners))
+    return f" It is a label of the {listed} formulas: give {formula.name} a basis without it." * bool(owners)
 
 
 def _read_basis(formula: Formula, basis: Any) -> Basis:

@@ -18,11 +18,12 @@ from xlsolv.inputs.spelling import as_text, is_number, number_readings
 from xlsolv.spreadsheet.cells import Cell, CellError, is_blank, shown
 
 _HEADER_WORDS = frozenset({"value", "values", "valeur", "valeurs", "wert", "werte", "estimate", "input"})
+_MAY_BE_EMPTY = ("company_name", "currency", "valuation_date")
 NO_TABLE = "none"
 """Stands in a table's place to say that there is none, since a blank is an error."""
 
 
-_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xml", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xml", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".zip")
 
 
 def names_a_file(text: str) -> bool:
@@ -46,6 +47,12 @@ class Entry(NamedTuple):
     is_override: bool = False
 
 
+class UnknownLabel(InputError):
+    def __init__(self, message: str, label: str = "") -> None:
+        super().__init__(message)
+        self.label = label
+
+
 class Vocabulary:
     """The labels that a family knows."""
 
@@ -62,7 +69,9 @@ class Vocabulary:
             return label
         if is_blank(cell) or not isinstance(cell, str):
             raise InputError(f"{place}: the label is {shown(cell)}. Each value needs its label before it.")
-        raise InputError(f"{place}: Unknown label {shown(cell)}. {suggestion(cell, self.labels)}".strip())
+        raise UnknownLabel(
+            f"{place}: Unknown label {shown(cell)}. {suggestion(cell, self.labels)}".strip(), cell
+        )
 
 
 def checked(label: Label, cell: Cell, place: str) -> Cell:
@@ -234,6 +243,8 @@ def read_basis(grid: Grid, vocabulary: Vocabulary) -> Basis:
                 f'{place}: "{label.name}" is given twice, here and at {places[label.name]}. Delete one.'
             )
         places[label.name] = place
+        if label.name in _MAY_BE_EMPTY and is_blank(value):
+            continue
         if grid.separator == ",":
             _refuse_split(label, row[left + 1 : left + 3], place)
         if side is not None and label.kind == "number" and isinstance(value, str):

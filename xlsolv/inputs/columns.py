@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import inf
 
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import SEXES
 from xlsolv.inputs.labels import Label, amount, probability, text, years
 from xlsolv.inputs.spelling import key, sex_of
 from xlsolv.spreadsheet.cells import Cell
+
+DECLARED: set[str] = set()
+"""The keys of the names of every table's columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,16 @@ class Column:
     """An empty cell is allowed. It reads as the label's default or, with none, as NaN."""
     spellings: Mapping[str, str] = field(default_factory=dict)
     """Other words for its options. Those for the sexes are known."""
+    usual: float | None = None
+    """Of a rate or a share: values mostly above this may be in per cent, and get a warning."""
+
+    def __post_init__(self) -> None:
+        DECLARED.add(key(self.label.name))
+
+    @property
+    def most_usual(self) -> float:
+        by_unit = {"a year": 0.2, "probability": 0.3}.get(self.label.unit, inf) if self.label.percent else inf
+        return by_unit if self.usual is None else self.usual
 
     @property
     def is_needed(self) -> bool:

@@ -1,4 +1,5 @@
 import datetime as dt
+import hashlib
 
 import pytest
 
@@ -6,6 +7,7 @@ from tests.books.editing import copy_of, input_cell, named, stored, values
 from tests.inputs.reading_support import FIXTURES, text_file, workbook_file
 from tests.support import public_file
 from xlsolv import InputError
+from xlsolv.books.cells.imports import recorded
 from xlsolv.books.cells.input_cells import read_inputs
 from xlsolv.books.running.importing import import_file
 from xlsolv.books.running.settings import apply_settings
@@ -174,3 +176,46 @@ def test_published_tables_are_searched(xlsolv_cli):
         status, out, _ = xlsolv_cli("tables", *words)
         assert (status, line in out) == (0, True)
     assert xlsolv_cli("tables", "xyzzy")[0] == 2
+
+
+def test_the_files_timing_beats_the_examples_but_not_the_users(tmp_path, imported):
+    file = text_file(tmp_path, "age;rente;echu;freq_rente\n70;100;FALSE;12\n75;200;FALSE;12\n")
+    path, out = imported("allocation", file)
+    basis = inputs_of(path).basis
+    assert (basis.option("payment_timing"), basis.number("frequency")) == ("advance", 12)
+    assert "payment_timing = advance, by the file" in out
+    assert "Still the example's: Mortality." in out
+    path, _ = imported("allocation", file, "--set", "payment_timing=arrears")
+    assert inputs_of(path).basis.option("payment_timing") == "arrears"
+
+
+def test_the_examples_date_gives_nobody_an_age(tmp_path, xlsolv_cli):
+    file = text_file(tmp_path, "dob,pension\n1950-06-30,100\n")
+    status, _, error = xlsolv_cli("import", copy_of("allocation", tmp_path), file.path)
+    assert (status, '"valuation_date"' in error) == (2, True)
+
+
+def test_the_record_keeps_how_each_column_was_understood(tmp_path, imported):
+    file = text_file(tmp_path, "age,Monthly,code,name\n70,10,A,Li\n75,20,B,Ng\nTotal,30,,\n")
+    path, out = imported("allocation", file, "--set", "column_map=pension=Monthly*12; sex=code(A=M, B=F)")
+    assert columns_of(path, "Pensioners")["sex"] == ["male", "female"]
+    assert "Imported 2 rows from extract.csv into Pensioners, and left out 1." in out
+    facts = {fact: value for _, fact, value in recorded(FileBook.open(path))}
+    assert facts["File's fingerprint"] == hashlib.sha256(file.path.read_bytes()).hexdigest()[:32]
+    assert (facts["File"], facts["Rows read"], facts["Rows left out"]) == ("extract.csv", 2, 1)
+    text = " ".join(str(row[2]) for row in recorded(FileBook.open(path)))
+    for said in (
+        '"Monthly", times 12',
+        "with A as M, B as F",
+        'not read: "name"',
+        "row 4: left out as a total",
+    ):
+        assert said in text
+
+
+def test_a_run_passes_on_the_doubts_of_a_file_that_it_imports(tmp_path):
+    book = FileBook.open(copy_of("portfolio", tmp_path))
+    file = text_file(tmp_path, "age,1950,1951\n60,0.1,0.2\n61,1,1\n")
+    with collect() as notes:
+        apply_settings(book, template_of(book), [("mortality_table", str(file.path))], import_file)
+    assert '"mortality_layout"' in notes.warnings[0]

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
+from xlsolv.books.cells.examples import mark_as_own
 from xlsolv.books.cells.input_cells import table_area, write_table
 from xlsolv.books.declaring.names import BASIS, find_area
-from xlsolv.books.declaring.template import Template
+from xlsolv.books.declaring.template import InputTable, Template
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.inputs.basis import NO_TABLE, checked, names_a_file
@@ -17,16 +18,24 @@ from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell, is_blank
 from xlsolv.spreadsheet.digits import durable
 
-Importer = Callable[[Book, Template, Path, str, Sequence[tuple[str, str]]], object]
-"""Loads a file into the named table, with settings that say how to read it."""
+Importer = Callable[[Book, Template, Path, str, Sequence[tuple[str, str]]], list[str]]
+"""Loads a file into the named table, with settings that say how to read it. Returns lines to show."""
+WARNING = "Warning: "
 
 OF_A_TABLE = {
-    "curve": frozenset({"curve_country", "volatility_adjustment", "curve_sheet"}),
+    "curve": frozenset({"curve_country", "volatility_adjustment", "curve_sheet", "curve_unit"}),
     TABLE: frozenset({"mortality_sheet", "mortality_column", "mortality_layout"}),
 }
 """Settings that pick a table out of a file. Left on Inputs, they would be applied to the imported one."""
 _DISCOUNTING = (("discount_rate",), ("interest",), ("short_rate", "rate_mean"))
 """A curve replaces the first of these that a model has."""
+
+
+def _of_its_file(table: InputTable) -> frozenset[str]:
+    of_records = frozenset({"column_map", "sheet"} if table.columns or table.importer else ())
+    return OF_A_TABLE.get(table.label or "", of_records) | (
+        table.importer.of_the_file if table.importer else set()
+    )
 
 
 def _set_label(book: Book, template: Template, label: Label, value: Cell) -> Area:
@@ -44,6 +53,7 @@ def _set_label(book: Book, template: Template, label: Label, value: Cell) -> Are
             book.define(BASIS, basis.part(0, 0, row + 1, 2))
         book.write(basis.part(row, 0), [[label.name]])
     book.write(basis.part(row, 1), [[durable(value)]])
+    mark_as_own(book, template, label.name)
     return basis.part(row, 1)
 
 
@@ -72,9 +82,9 @@ def apply_settings(
             raise InputError(f'--set: "{label.name}" is given twice. Delete one.')
     texts = {label.name: text for label, (_, text) in zip(labels, settings, strict=True)}
     picking = {
-        name: [(other, texts[other]) for other in others if other in texts]
-        for name, others in OF_A_TABLE.items()
-        if name in tables and names_a_file(texts.get(name, ""))
+        name: [(other, texts[other]) for other in _of_its_file(table) if other in texts]
+        for name, table in tables.items()
+        if names_a_file(texts.get(name or "", ""))
     }
     used_once = {name for pairs in picking.values() for name, _ in pairs}
     changed = []
@@ -85,7 +95,9 @@ def apply_settings(
             table = tables[label.name]
             changed.append(table_area(book, table))
             if names_a_file(text):
-                import_file(book, template, Path(text), table.name, picking.get(label.name, ()))
+                for line in import_file(book, template, Path(text), table.name, picking[label.name]):
+                    if line.startswith(WARNING):
+                        warn(line.removeprefix(WARNING))
             else:
                 write_table(book, table, [[value]])
             changed.append(table_area(book, table))

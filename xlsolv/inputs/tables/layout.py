@@ -1,7 +1,7 @@
 """Which sheet holds a table, and where each wanted column comes from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlsolv.core.arrays import Ints
 from xlsolv.core.errors import InputError
@@ -32,6 +32,7 @@ class Layout:
     """Columns that the user says the table doesn't have."""
     unwanted: frozenset[str] = frozenset()
     """The keys of headers that the user knows aren't read."""
+    wanted: frozenset[str] = frozenset()
 
     def cells(self, name: str, rows: Ints) -> Cells:
         """Of one of our columns, with the user's codes put into our words."""
@@ -93,6 +94,11 @@ def has_table(document: Document, wanted: Sequence[Column], basis: Basis) -> boo
     return any(_is_complete(header, wanted) for header in _headers(document, wanted, basis)[0])
 
 
+def known_headers(document: Document, wanted: Sequence[Column], basis: Basis) -> int:
+    """How much it is like such a table."""
+    return max(len(best_header(sheet, wanted, {}).matches) for sheet in document.sheets(basis))
+
+
 def find_layout(document: Document, wanted: Sequence[Column], basis: Basis) -> Layout:
     headers, every, choices = _headers(document, wanted, basis)
     header = _choose_sheet(headers, wanted, document.name)
@@ -104,6 +110,10 @@ def find_layout(document: Document, wanted: Sequence[Column], basis: Basis) -> L
     recipes = {k: r for k, r in _recipes(header, wanted, list(valuation)).items() if k not in ignored}
     names = {column.label.name for column in wanted}.union(*(recipe.leaves for recipe in recipes.values()))
     columns = {c.label.name: c for c in every if c.label.name in names and c.label.name in header.matches}
+    for column in wanted:  # a whole-life policy has no term under any name
+        recipe = recipes.get(column.label.name)
+        if column.blanks and recipe is not None and recipe.renames:
+            columns[recipe.leaves[0]] = replace(columns[recipe.leaves[0]], blanks=True)
     if absent := [c.label.name for c in wanted if c.is_needed and c.label.name in ignored]:
         raise InputError(f'"column_map" says to ignore "{absent[0]}", which is needed. Name its header.')
     found = {name: header.only(column) for name, column in columns.items()}
@@ -117,4 +127,6 @@ def find_layout(document: Document, wanted: Sequence[Column], basis: Basis) -> L
                 f"Write {name}=none, or name another header for it."
             )
     found = with_units or found
-    return Layout(header, first_row, columns, found, recipes, valuation, frozenset(ignored), unwanted)
+    return Layout(
+        header, first_row, columns, found, recipes, valuation, frozenset(ignored), unwanted, frozenset(names)
+    )

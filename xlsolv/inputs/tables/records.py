@@ -15,6 +15,7 @@ from xlsolv.core.notes import warn
 from xlsolv.core.streams import in_parallel
 from xlsolv.inputs.columns import ELAPSED, Column
 from xlsolv.inputs.dates import as_date, year_of
+from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files.sheets import Cells
 from xlsolv.inputs.reading import Dialect
 from xlsolv.inputs.spelling import as_text, key
@@ -25,11 +26,13 @@ from xlsolv.inputs.tables.totals import records_among
 from xlsolv.inputs.tables.unread import doubts
 from xlsolv.inputs.values import Context, Parsed, Readings, parse_options, report
 from xlsolv.spreadsheet.addresses import column_letters
-from xlsolv.spreadsheet.cells import shown
+from xlsolv.spreadsheet.cells import is_blank, shown
 
 _CENTURY_ENDS = {"birth_date": 0, "issue_date": 10, "maturity_date": 70}
 """A year of two digits lies in the century that ends so many years after the valuation date."""
 _SHORT_YEAR = re.compile(r"\s*\d\d?\W+\w+\W+\d\d\s*")
+_ENDS = ("term", "policy_term", "remaining_term", "maturity_date", "premium_term")
+_FOR_LIFE = re.compile(r"999|whole|life|wl\b|vie\b|viager|lebens", re.IGNORECASE)
 _MANY_ROWS = 50_000
 _SMALL_PERCENTAGE = 0.002
 
@@ -96,7 +99,9 @@ def _problems(
     sheet = layout.header.sheet
     order = sorted(faults, key=lambda name: layout.found[name].index)
 
-    def hint(name: str) -> str:
+    def hint(name: str, index: int) -> str:
+        if name in _ENDS and "product" in layout.wanted and _FOR_LIFE.search(parsed[name].reason(index)):
+            return ' For a whole-life policy, leave it empty and enter whole-life in a column "product".'
         label, answers = layout.columns[name].label, []
         if label.options:
             answers.append(f"{name}={layout.found[name].header}(CODE={label.options[0]}, ...) for your codes")
@@ -112,9 +117,27 @@ def _problems(
                 continue
             for name in order:
                 if faults[name][index]:
-                    yield f"{place}: {_title(layout, name)} {parsed[name].reason(int(index))}" + hint(name)
+                    yield f"{place}: {_title(layout, name)} {parsed[name].reason(int(index))}" + hint(
+                        name, int(index)
+                    )
 
     return report(lines(), int(misshapen.sum() + sum((bad & ~misshapen).sum() for bad in faults.values())))
+
+
+def _check_share(layout: Layout, name: str, cells: Cells, values: Floats) -> None:
+    """Decimals under a header that says per cent, or the reverse."""
+    found, place = layout.found[name], layout.header.place
+    given = np.abs(values[np.nan_to_num(values) != 0])
+    is_small = found.divisor == 100 and 0 < given.max(initial=0) < _SMALL_PERCENTAGE
+    is_large = found.divisor == 1 and given.size and np.median(given) > layout.columns[name].most_usual
+    if not (is_small or is_large) or any("%" in as_text(cell) for cell in cells.distinct()[0]):
+        return
+    answers = [f"{name}={found.header}/1 for decimals", f"{name}={found.header}/100 for per cent"]
+    if is_small:
+        finding = f"{place}: {shown(found.header)} says per cent, but its values look like decimals."
+        raise Doubt(finding, "column_map", answers).question()
+    finding = f"{place}: {shown(found.header)} is about {np.median(given):.3g}, and may be in per cent."
+    Doubt(finding, "column_map", answers).assume(f"It was read as {np.median(given):.0%}.")
 
 
 def _check_meaning(
@@ -123,20 +146,13 @@ def _check_meaning(
     """Refuse or point out what can be read, but may not mean what it seems to."""
     header, sheet = layout.header, layout.header.sheet
     for name, found in layout.found.items():
-        values = table.values.get(name)
+        values, label = table.values.get(name), layout.columns[name].label
         if values is None or found.is_mapped or found.codes:
             continue
-        is_small = found.divisor == 100 and 0 < np.nan_to_num(values).max() < _SMALL_PERCENTAGE
-        if is_small and not any("%" in as_text(cell) for cell in cells[name].distinct()[0]):
-            raise InputError(
-                f"{header.place}: {shown(found.header)} says per cent, but its values look like decimals. "
-                f'Add the label "column_map" with {name}={found.header}/1 if they are, or /100 if not.'
-            )
-        is_sex = layout.columns[name].label.options == SEXES
-        if is_sex and key(cells[name].at(int(np.argmax(values == MALE)))) == "1":
+        if label.percent:
+            _check_share(layout, name, cells[name], values)
+        if label.options == SEXES and key(cells[name].at(int(np.argmax(values == MALE)))) == "1":
             warn(f"{sheet.name}: in {shown(found.header)}, 1 was read as male and 2 as female.")
-    for doubt in doubts(layout, wanted):
-        warn(f"{sheet.name}: {doubt}")
     recipe = layout.recipes.get("entry_age")
     if recipe is not None and "age" in recipe.leaves and "age" not in (c.label.name for c in wanted):
         warn(f"{sheet.name}: {shown(layout.found['age'].header)} was read as the age now, not at entry.")
@@ -204,14 +220,17 @@ def read_records(layout: Layout, wanted: Sequence[Column], dialect: Dialect) -> 
         raise InputError(f"{sheet.name} has no rows under its header. Add at least one.")
 
     values = {name: p.values for name, p in parsed.items()}
+    left_out = sum(not all(map(is_blank, sheet.row(row))) for row in rows[~kept].tolist())
     if not kept.all():
         indices = np.flatnonzero(kept)
         rows, values = rows[indices], {name: column[indices] for name, column in values.items()}
         cells = {name: column.take(indices) for name, column in cells.items()}
-    table = Table(sheet.name, rows + sheet.head.top + 1, values)
+    table = Table(sheet.name, rows + sheet.head.top + 1, values, left_out=left_out)
     _check_meaning(layout, cells, table, wanted)
 
     final = _derive(layout, table, wanted)
+    for doubt in doubts(layout, wanted):
+        warn(f"{sheet.name}: {doubt}")
     texts: dict[str, Sequence[str]] = {
         name: _LateTexts(cells[name]) if rows.size > _MANY_ROWS else list(_LateTexts(cells[name]))
         for name, column in layout.columns.items()

@@ -20,6 +20,8 @@ class Table:
     texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     letters: Mapping[str, str] = field(default_factory=dict)
     """The sheet's column, for those whose cells hold the very numbers in `values`."""
+    left_out: int = 0
+    """Rows under the header that are totals, notes or the header again."""
 
     def __len__(self) -> int:
         return int(self.rows.size)
