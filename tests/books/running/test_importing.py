@@ -95,7 +95,9 @@ def test_a_curve_is_recognised_and_keeps_its_source(imported):
     path, _ = imported("orsa", FIXTURES / "curve.csv")
     with collect() as notes:
         assert read_curve(inputs_of(path).basis).spot_rates.tolist() == [-0.004, 0.011, 0.0215, 0.03]
-    assert notes.sources == ["Curve: curve.csv, from the file curve.csv; to 10 years"]
+    assert notes.sources == [
+        'Curve: curve.csv, from the file curve.csv, "rate" as annual spot rates in decimals; to 10 years'
+    ]
 
 
 def test_a_doubt_that_the_import_settled_does_not_return(tmp_path, imported):
@@ -164,6 +166,7 @@ def test_simbels_pensioners_import_with_tgf05(imported, xlsolv_cli):
     assert xlsolv_cli("import", path, public_file("mortality/TGF05_lx.csv"))[0] == 0
     assert "TGF05_lx.csv" in str(values(stored(path), "Mortality")[1])
     assert records(path).numbers("birth_year")[0] == 1938
+    assert input_cell(stored(path), "valuation_date").value == "2020-12-31"
 
 
 def test_published_tables_are_searched(xlsolv_cli):
@@ -199,7 +202,7 @@ def test_the_record_keeps_how_each_column_was_understood(tmp_path, imported):
     file = text_file(tmp_path, "age,Monthly,code,name\n70,10,A,Li\n75,20,B,Ng\nTotal,30,,\n")
     path, out = imported("allocation", file, "--set", "column_map=pension=Monthly*12; sex=code(A=M, B=F)")
     assert columns_of(path, "Pensioners")["sex"] == ["male", "female"]
-    assert "Imported 2 rows from extract.csv into Pensioners, and left out 1." in out
+    assert "Imported 2 rows from extract.csv into Pensioners.\nRows left out: 1." in out
     facts = {fact: value for _, fact, value in recorded(FileBook.open(path))}
     assert facts["File's fingerprint"] == hashlib.sha256(file.path.read_bytes()).hexdigest()[:32]
     assert (facts["File"], facts["Rows read"], facts["Rows left out"]) == ("extract.csv", 2, 1)

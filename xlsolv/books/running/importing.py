@@ -121,10 +121,9 @@ def import_file(
 
     rest = [t for t in template.tables if t is not table and t.label not in displaced]
     untouched = [t.name for t in rest if t.name in examples and (t.columns or t.label or t.importer)]
-    left_out = f", and left out {loaded.left_out:,}" * bool(loaded.left_out)
     return [
-        f"Imported {loaded.read:,} row{'s' * (loaded.read != 1)} from {file.name} into "
-        f"{table.name}{left_out}.",
+        f"Imported {loaded.read:,} row{'s' * (loaded.read != 1)} from {file.name} into {table.name}.",
+        *[f"Rows left out: {loaded.left_out:,}."] * bool(loaded.left_out),
         *loaded.lines,
         *(f"Inputs now has {name} = {value}." for name, value in given.items()),
         *(

@@ -1,10 +1,10 @@
 """Changing a workbook's assumptions by label, as `--set` does."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
-from xlsolv.books.cells.examples import mark_as_own
+from xlsolv.books.cells.examples import example_labels, mark_as_own
 from xlsolv.books.cells.input_cells import table_area, write_table
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.declaring.template import InputTable, Template
@@ -13,6 +13,8 @@ from xlsolv.core.notes import warn
 from xlsolv.inputs.basis import NO_TABLE, checked, names_a_file
 from xlsolv.inputs.labels import Label, fold
 from xlsolv.inputs.mortality.labels import LAW, TABLE
+from xlsolv.inputs.reading import VALUATION_DATE, VALUATION_YEAR
+from xlsolv.inputs.spelling import as_text
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell, is_blank
@@ -57,6 +59,17 @@ def _set_label(book: Book, template: Template, label: Label, value: Cell) -> Are
     return basis.part(row, 1)
 
 
+def _move_examples_date(book: Book, template: Template, texts: Mapping[str, str]) -> list[Area]:
+    """The example's date would contradict the user's year."""
+    date, year = VALUATION_DATE, VALUATION_YEAR
+    if year.name not in texts or date.name in texts or date.name not in example_labels(book, template):
+        return []
+    end = f"{as_text(checked(year, texts[year.name], '--set'))}-12-31"
+    return [
+        _set_label(book, template, template.family.vocabulary.labels[date.name], None if "." in end else end)
+    ]
+
+
 def _warn_of_replaced(book: Book, template: Template, names: Collection[str]) -> None:
     known = template.family.vocabulary.labels
     replaced = {TABLE: LAW, "curve": next((group for group in _DISCOUNTING if group[0] in known), ())}
@@ -87,7 +100,7 @@ def apply_settings(
         if names_a_file(texts.get(name or "", ""))
     }
     used_once = {name for pairs in picking.values() for name, _ in pairs}
-    changed = []
+    changed = _move_examples_date(book, template, texts)
     for label in sorted(labels, key=lambda label: label.name in tables):
         text = texts[label.name]
         value = checked(label, text, "--set")

@@ -79,10 +79,7 @@ class Chooser:
         }
         if len(answers) < len(candidates):
             answers = {c.description: f"column {c.tag}" for c in candidates}
-        finding = (
-            f"{self.source} holds {len(candidates)} tables, known by what stands before a colon or by words "
-            "after it."
-        )
+        finding = f"{self.source} holds {len(candidates)} tables. Words from their titles choose one too."
         return Doubt(finding, self.label, answers)
 
     def _wanted(self, found: list[Candidate]) -> list[Candidate]:

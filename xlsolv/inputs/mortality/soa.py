@@ -159,7 +159,7 @@ def _entries(export: Export, name: str, source: str, tables: list[_Table]) -> En
             ages = np.where(select, ages + keys - min(keys.min(), 1), ages)
     elif len(first.axes) == 2:
         by_birth = re.search(r"g[eé]n[eé]ration|birth (year|cohort)|year of birth", first.description, re.I)
-        if first.axes[0] != "age" or keys.min() < MAX_YEARS:
+        if keys.min() < MAX_YEARS:
             raise InputError(f"{name} is by {' and '.join(first.axes)}, not by age and year. Choose another.")
         axis = "birth_year" if by_birth and not is_scale else "calendar_year"
     may_be_survivors = axis == "birth_year" or values[0] >= 1  # neither format says which it holds
