@@ -8,6 +8,7 @@ from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress
 from xlsolv.formulas.families.portfolio import Portfolio
 from xlsolv.models.portfolio import Moments, moments
+from xlsolv.models.portfolio.moments import retained_moments
 from xlsolv.spreadsheet.cells import Rows
 from xlsolv.templates.portfolio.layout import INTEREST_VARIANCES, RETENTIONS, SIZES
 
@@ -60,9 +61,10 @@ def by_retention(portfolio: Portfolio, multiple: float, progress: Progress) -> R
     own = {portfolio.retention} if portfolio.retention < largest else set()
     retentions = sorted({largest, *own, *_round_sums_below(largest)}, reverse=True)
     rows: list[list[float]] = []
-    for done, retention in enumerate(retentions, start=1):
+    valued = retained_moments(gross, portfolio.basis, retentions)
+    for done, (retention, known) in enumerate(zip(retentions, valued, strict=True), start=1):
         kept = gross.retained(retention)
-        reserve = multiple * (known := moments(kept, portfolio.basis)).deviation
+        reserve = multiple * known.deviation
         change = reserve / rows[0][3] - 1 if rows and rows[0][3] else 0.0
         rows.append(
             [retention, 1 - float(kept.count @ kept.death_benefit) / cover, known.mean, reserve, change]
