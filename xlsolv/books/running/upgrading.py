@@ -57,16 +57,14 @@ def _carry_basis(book: StoredBook, template: Template, draft: Draft, moves: Move
     for index, (name, value) in enumerate(book.read(old)):
         if is_blank(value):
             continue
-        if (row := rows.pop(known.get(name), None)) is None:  # type: ignore[arg-type]
-            row, spare = spare, spare + 1
+        has_meaning = (label := known.get(name)) in rows
+        row, spare = (rows.pop(label), spare) if label and has_meaning else (spare, spare + 1)
         for column, cell in enumerate((name, value)):
             _put(draft, new.part(row, column), cell)
             moves.add(old.part(index, column), new.part(row, column))
             yield old.part(index, column)
-        label = known.get(name)
-        for column, cell in enumerate(book.read(old.part(index, 2, 1, 2))[0], start=2):
-            if label and (is_blank(cell) or cell in (label.unit, label.meaning)):
-                moves.add(old.part(index, column), new.part(row, column))
+        for column in (2, 3) if has_meaning else ():
+            moves.add(old.part(index, column), new.part(row, column))
     draft.define(BASIS, replace(new, height=max(new.height, spare)))
 
 
