@@ -1,10 +1,10 @@
 """The ORSA of savings contracts."""
 
-from xlsolv.books.declaring.report import identity as identity
+from xlsolv.books.declaring.report import identity
 from xlsolv.books.declaring.template import Headline, Template
-from xlsolv.books.declaring.workings import with_report as with_report
+from xlsolv.books.declaring.workings import with_report
 from xlsolv.formulas.families.savings import SAVINGS
-from xlsolv.templates.orsa import board as board
+from xlsolv.templates.orsa import board
 from xlsolv.templates.orsa.checks import checks
 from xlsolv.templates.orsa.layout import PAGES, SECTIONS, TABLES
 from xlsolv.templates.orsa.method import METHOD
@@ -23,4 +23,4 @@ _FORMAT_1 = Template(
     METHOD,
     format=1,
 )
-TEMPLATE = _FORMAT_1
+TEMPLATE = with_report(_FORMAT_1, identity(), board.FIRST, board.PAGES, board.report, board.AXES)
