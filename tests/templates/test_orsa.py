@@ -20,7 +20,7 @@ from xlsolv.spreadsheet.digits import durable
 from xlsolv.templates.orsa import TEMPLATE
 from xlsolv.templates.orsa.reading import scenarios
 
-STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
+STARTING = {label: value for section in TEMPLATE.earlier.sections for label, value in section.values.items()}
 QUICK = {"paths": 1000, "repeats": 10, "inner_paths": 2000, "plan_years": 2}
 NONE = [["none"]]
 CURVE = [["maturity", "rate"], [1, 0.01], [10, 0.02]]
@@ -40,8 +40,9 @@ def draft_with(**changes):
     return draft
 
 
-def run(**changes):
-    outcome = compute(TEMPLATE, read_inputs(draft_with(**changes), TEMPLATE), silent)
+def run(template=TEMPLATE.earlier, **changes):
+    """The workings alone, unless the whole template is given: any change of an input changes the report."""
+    outcome = compute(template, read_inputs(draft_with(**changes), TEMPLATE), silent)
     outcome.cells()
     return outcome
 
@@ -90,10 +91,7 @@ def test_every_input_takes_effect():
         ({"Curve": CURVE}, '"short_rate" has no effect'),
         ({"reserve": 50}, '"reserve" has no effect'),
         ({"mortality_scale": 2}, '"mortality_scale" has no effect'),
-        (
-            {"Curve": CURVE, "Stresses": [["label", "Up"], ["rate_mean", 0.1]]},
-            'Scenario "Up": "rate_mean" has no',
-        ),
+        ({"Stresses": [["label", "Up"], ["reserve", 90]]}, 'Scenario "Up": "reserve" has no'),
         ({"Stresses": [["label", "Idle"], ["assets", None]]}, "changes nothing"),
     ],
 )
@@ -181,7 +179,7 @@ def test_a_rate_stress_moves_a_given_curve():
     _, moved = outcome.results["StressResults"]
     higher = [CURVE[0], *([years, (1 + rate) * math.exp(0.01) - 1] for years, rate in CURVE[1:])]
     assert moved[1:8] == pytest.approx(run(Curve=higher).results["StressResults"][0][1:8])
-    assert moved[8] > 0.05 and not any("Rates rise" in warning for warning in outcome.warnings)
+    assert moved[8] > 4 * moved[9] > 0 and not any("Rates rise" in warning for warning in outcome.warnings)
 
 
 def test_a_stress_of_the_short_rate_alone_fades_along_the_curve():

@@ -1,11 +1,13 @@
 """What every report says around its results: whose they are, the cautions, and the example's inputs."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from tests.books.editing import copy_of, edited, input_cell, named, stored, values
-from tests.templates.test_orsa import STARTING, draft_with, run
+from tests.templates.test_orsa import STARTING, draft_with
+from tests.templates.test_orsa import run as run_orsa
 from xlsolv import evaluate
 from xlsolv.books.cells.input_cells import still_the_examples
 from xlsolv.books.cells.result_cells import place
@@ -20,6 +22,8 @@ from xlsolv.hosts.file.workbooks import run_workbook, verify_workbook
 from xlsolv.templates.orsa import TEMPLATE, board
 
 OWN = [["term", "reserve"], [10, 100e6]]
+
+run = partial(run_orsa, TEMPLATE)
 
 
 def text(results, name):

@@ -25,7 +25,7 @@ def test_a_run_prints_and_stores_the_coverage_for_each_plan_year(book, xlsolv_cl
     assert "165" in out
     plan = xlsolv.evaluate("ORSA_PLAN", 10, "example", "paths", 2000, "plan_years", 7)
     wanted = [row[plan[0].index("coverage")] for row in plan[1:]]
-    columns = [list(column) for column in stored(book)["Results"].iter_cols(values_only=True)]
+    columns = [list(column) for column in stored(book)["Details"].iter_cols(values_only=True)]
     starts = [column[i : i + 8] for column in columns for i in range(len(column))]
     assert pytest.approx(wanted, rel=1e-12) in starts
     assert banner(book) == live.CURRENT
@@ -58,7 +58,8 @@ def test_the_users_own_work_is_kept_and_their_xlsolv_formulas_are_refreshed(book
         chart.add_data(Reference(range_string="Results!$B$1:$B$99"))
         mine.add_chart(chart)
         sheets.create_sheet("Theta")["A1"] = "=2*BEL_THETA(10,Basis)"
-        sheets["Results"]["M3"] = "beside the results"
+        warning = named(sheets, "Results_warnings")[0][0]  # which this run does not give
+        warning.offset(0, 12).value = "beside the results"
     before = parts(book)
     assert xlsolv_cli("run", book, *QUICK, "--set", "excess_vol=0", "--set", "excess_rate=0.005")[0] == 0
     after, sheets = parts(book), stored(book)
@@ -66,8 +67,8 @@ def test_the_users_own_work_is_kept_and_their_xlsolv_formulas_are_refreshed(book
     kept = [name for name in before if name == own_part or "drawing" in name or b"My chart" in before[name]]
     assert any("chart" in name for name in kept)
     assert [after[name] for name in kept] == [before[name] for name in kept]
-    assert sheets["Results"]["M3"].value == "beside the results"
-    assert not sheets["Results"].row_dimensions[3].hidden
+    assert sheets[warning.parent.title].cell(warning.row, 13).value == "beside the results"
+    assert not sheets[warning.parent.title].row_dimensions[warning.row].hidden
     assert sheets["Theta"]["A1"].value == pytest.approx(2 * 2.718281828459045**0.05, rel=1e-14)
 
 
