@@ -308,3 +308,16 @@ def read_history(source: Source, basis: Basis, label: Label) -> History:
         if len(sound) != 1:
             raise
         return sound[0]
+
+
+def read_steps(source: Source, basis: Basis, label: Label) -> tuple[Floats, float]:
+    """A history, and its steps a year: from its dates, if it has any."""
+    history, stated = read_history(source, basis, label), basis.number("steps_per_year")
+    dated = history.steps_per_year
+    if dated is None:
+        return history.values, stated
+    if basis.has("steps_per_year") and abs(stated / dated - 1) > 0.05:
+        raise InputError(
+            f"{basis.describe('steps_per_year')}, but the history's dates have {dated:g}. Leave it out."
+        )
+    return history.values, stated if basis.has("steps_per_year") else dated

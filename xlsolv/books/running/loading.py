@@ -28,12 +28,12 @@ from xlsolv.spreadsheet.calculation.tokens import SHEET_ROWS
 from xlsolv.spreadsheet.cells import is_blank
 
 _ANY_NUMBER = Label("value", "Value")
-_OF_A_SCHEME = ("payment_timing", "frequency")
+OF_A_SCHEME = ("payment_timing", "frequency")
 """Columns of pensioners that one value on Inputs overrules."""
 
 
-def _shared_values(records: Table, table: InputTable) -> Iterator[tuple[str, str]]:
-    for label in (column.label for column in table.columns if column.label.name in _OF_A_SCHEME):
+def shared_values(records: Table, table: InputTable) -> Iterator[tuple[str, str]]:
+    for label in (column.label for column in table.columns if column.label.name in OF_A_SCHEME):
         if records.has("pension") and records.has(label.name) and np.ptp(records.numbers(label.name)) == 0:
             value = records.numbers(label.name)[0]
             yield label.name, label.options[int(value)] if label.options else f"{value:g}"
@@ -52,7 +52,7 @@ def _records(document: Document, table: InputTable, basis: Basis) -> Loaded:
         warn(sheet.remark)
     rows = copied(layout, records, table.columns, Context(sheet, document.dialect))
     lines = account(layout, records, table.columns)
-    return Loaded(rows, lines, len(records), records.left_out, dict(_shared_values(records, table)))
+    return Loaded(rows, lines, len(records), records.left_out, dict(shared_values(records, table)))
 
 
 def _rates(document: Document, table: InputTable, basis: Basis) -> Loaded:

@@ -3,6 +3,7 @@
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.formulas.families.allocation.labels import ALLOCATION, INFLATION_LABELS, READINGS
+from xlsolv.formulas.fitted import as_basis
 from xlsolv.formulas.registry import Data, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
@@ -52,5 +53,4 @@ def fit_price_index(source: Source, basis: Basis) -> Rows:
                 f'The fit gives "{label.name}" as {estimate.value:.4g}, and it must be {label.allowed}. Give '
                 'the index itself, not its changes, and check "steps_per_year".'
             )
-    rows: Rows = [[label.name, *estimate] for label, estimate in zip(INFLATION_LABELS, fit, strict=True)]
-    return [["label", "value", "standard_error"], *rows]
+    return as_basis(dict(zip(names(*INFLATION_LABELS), fit, strict=True)), ALLOCATION.vocabulary)

@@ -4,23 +4,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from xlsolv.core.arrays import Floats, floats
+from xlsolv.core.arrays import floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.estimates import Estimate
 from xlsolv.core.fitting import fit_ornstein_uhlenbeck
 from xlsolv.core.mortality import Lives
-from xlsolv.core.notes import warn
 from xlsolv.formulas.families.guarantee.labels import GUARANTEE
+from xlsolv.formulas.fitted import as_basis
 from xlsolv.formulas.registry import Data, Family, formula
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.deaths import DEATHS_LABELS, find_counts, read_cohort_deaths
 from xlsolv.inputs.histories import RETURN
-from xlsolv.inputs.labels import Label, names, rate
+from xlsolv.inputs.labels import names, rate
 from xlsolv.inputs.mortality import has_mortality, mortality_labels, read_mortality
 from xlsolv.inputs.reading import SHEET
 from xlsolv.inputs.regimes import STEPS_PER_YEAR
-from xlsolv.inputs.series import SERIES_LABELS, read_history
+from xlsolv.inputs.series import SERIES_LABELS, read_steps
 from xlsolv.models.guarantee import fit_cohort, fit_gompertz, fit_regimes
 from xlsolv.spreadsheet.cells import Rows
 
@@ -39,24 +39,7 @@ def _per_cent(numbers: str) -> list[list[float]]:
 
 
 def _as_basis(estimates: Mapping[str, Estimate]) -> Rows:
-    for name, (value, _) in estimates.items():
-        if not (label := GUARANTEE.vocabulary.labels[name]).allows(value):
-            warn(f'The fitted "{name}" is {value:.4g}, but a basis takes {label.allowed}. Check the data.')
-    rows: Rows = [[name, value, error] for name, (value, error) in estimates.items()]
-    return [["label", "value", "standard_error"], *rows]
-
-
-def _read_steps(source: Source, basis: Basis, label: Label) -> tuple[Floats, float]:
-    """A history, and its steps a year: from its dates, if it has any."""
-    history, stated = read_history(source, basis, label), basis.number("steps_per_year")
-    dated = history.steps_per_year
-    if dated is None:
-        return history.values, stated
-    if basis.has("steps_per_year") and abs(stated / dated - 1) > 0.05:
-        raise InputError(
-            f"{basis.describe('steps_per_year')}, but the history's dates have {dated:g}. Leave it out."
-        )
-    return history.values, stated if basis.has("steps_per_year") else dated
+    return as_basis(estimates, GUARANTEE.vocabulary)
 
 
 @formula(
@@ -70,7 +53,7 @@ def _read_steps(source: Source, basis: Basis, label: Label) -> tuple[Floats, flo
     needs_basis=False,
 )
 def fit_vasicek(source: Source, basis: Basis) -> Rows:
-    rates, steps = _read_steps(source, basis, rate("rate", "Short rate"))
+    rates, steps = read_steps(source, basis, rate("rate", "Short rate"))
     fit = fit_ornstein_uhlenbeck(rates, 1 / steps, "The rate history")
     today = Estimate(float(rates[-1]), 0.0)
     return _as_basis(
@@ -89,7 +72,7 @@ def fit_vasicek(source: Source, basis: Basis) -> Rows:
     needs_basis=False,
 )
 def fit_regime(source: Source, basis: Basis) -> Rows:
-    returns, steps = _read_steps(source, basis, RETURN)
+    returns, steps = read_steps(source, basis, RETURN)
     if steps % 1:
         raise InputError(f"The history has {steps:.3g} steps a year. Give a whole number of returns a year.")
     fit = fit_regimes(returns, int(steps), "The history of returns")

@@ -16,6 +16,7 @@ from xlsolv.formulas.families.savings.reading import (
     contracts_of_table,
     read_savings,
 )
+from xlsolv.formulas.fitted import as_basis
 from xlsolv.formulas.registry import Data, Family, formula
 from xlsolv.inputs import columns, labels
 from xlsolv.inputs.basis import Basis
@@ -189,5 +190,4 @@ def fit_savings(source: Source, basis: Basis) -> Rows:
     check_crediting(basis)
     titles = _history_headers(source, basis)
     estimates = _fit_history(source, basis, titles) if titles else _fit_best_estimates(source, basis)
-    rows: Rows = [[name, *found] for name, found in estimates.items()]
-    return [["label", "value", "standard_error"], *rows]
+    return as_basis(estimates, SAVINGS.vocabulary)
