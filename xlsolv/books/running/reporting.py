@@ -4,7 +4,7 @@ from xlsolv.books.cells import record
 from xlsolv.books.cells.input_cells import read_cells
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.declaring.template import Charts, Template
-from xlsolv.books.handover.verify import changed_inputs
+from xlsolv.books.handover.recomputing import changed_inputs
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.spreadsheet.book import Book
