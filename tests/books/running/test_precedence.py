@@ -30,7 +30,7 @@ def test_pensions_paid_in_advance_are_valued_so_by_the_run_and_the_live_formulas
     (path.parent / "ours.csv").write_text(
         "\n".join(",".join(map(str, r)) for r in IN_ADVANCE), encoding="utf-8"
     )
-    chosen = run_workbook(path, tmp_path / "chosen.xlsx", [*QUICK, ("payment_timing", "arrears")])
+    chosen = run_workbook(path, path.with_name("chosen.xlsx"), [*QUICK, ("payment_timing", "arrears")])
     outcome = run_workbook(path, settings=QUICK)
     assert statutory(outcome) == pytest.approx(statutory(chosen) + 1500)  # today's payments
     assert (

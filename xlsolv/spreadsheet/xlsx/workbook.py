@@ -96,7 +96,8 @@ class Workbook:
 
         With no sheet: the workbook's, or else that of the only sheet which has one.
         """
-        scopes = {e.get("localSheetId"): e for e in self.names() if e.get("name", "").lower() == name.lower()}
+        spellings = name.lower(), f"_xlnm.{name.lower()}"  # "Criteria" is saved as the built-in name
+        scopes = {e.get("localSheetId"): e for e in self.names() if e.get("name", "").lower() in spellings}
         if sheet is None:
             return next(iter(scopes.values())) if len(scopes) == 1 else scopes.get(None)
         if set(scopes) <= {None}:
