@@ -9,7 +9,7 @@ from dataclasses import replace
 from xlsolv.books.cells.input_cells import InputCells, check_cells
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.declaring.template import Template
-from xlsolv.books.running.loading import _OF_A_SCHEME, _shared_values
+from xlsolv.books.running.loading import OF_A_SCHEME, shared_values
 from xlsolv.core.notes import collect
 from xlsolv.inputs.basis import checked
 from xlsolv.inputs.reading import VALUATION_DATE, VALUATION_YEAR
@@ -24,13 +24,13 @@ def displaced(cells: InputCells, template: Template) -> dict[str, Cell]:
     basis, found = inputs.basis, dict[str, Cell]()
     if VALUATION_DATE.name in cells.examples and VALUATION_YEAR.name in basis.entries:
         basis, found[VALUATION_DATE.name] = basis.without(VALUATION_DATE.name), None
-    open_to = cells.examples.intersection(_OF_A_SCHEME)
+    open_to = cells.examples.intersection(OF_A_SCHEME)
     for table in template.tables:
         columns = {column.label.name for column in table.columns}
         if "pension" in columns and columns & open_to and table.name in inputs.tables.keys() - cells.examples:
             with collect():  # the run reads the table again, and warns then
                 records = read_table(inputs.tables[table.name], table.columns, basis)
-            for name, text in _shared_values(records, table):
+            for name, text in shared_values(records, table):
                 if name in open_to and (value := checked(known[name], text, table.name)) != basis.cell(name):
                     found[name] = value
     return found
