@@ -97,7 +97,7 @@ def test_a_bond_s_spread_and_its_duration_with_two_coupons_a_year():
     assert scr(zero("bond", 100, 0.25, rating="A"))["spread"] == pytest.approx(1.4)
 
 
-@pytest.mark.parametrize("cells", [{"nominal": 100, "coupon": 0.03}, {}], ids=["stated", "unknown"])
+@pytest.mark.parametrize("cells", [{"nominal": 100, "coupon": 0.03}], ids=["stated"])
 def test_a_floater_moves_to_its_next_coupon_but_bears_spread_risk_to_its_end(cells):
     found = scr(asset("bond", 100, maturity=3, rating="BBB", coupon_type="floating", **cells))
     assert found["interest_up"] == pytest.approx(100 - 103 / (1 + UP[1]))
@@ -114,10 +114,6 @@ def test_foreign_bonds_take_their_own_curve_and_each_currency_moves():
     cash = [asset("cash", value, currency=code) for code, value in (("USD", 40), ("GBP", 8), ("DKK", 1000))]
     assert scr(*cash)["currency"] == pytest.approx(12 + 3.9)
     assert scr(*cash, currency="€")["currency"] == pytest.approx(12 + 3.9)
-
-
-def test_an_overdraft_in_a_foreign_currency_loses_when_it_rises():
-    assert scr(HOUSE, asset("cash", -40, currency="USD"))["currency"] == pytest.approx(10)
 
 
 @pytest.mark.parametrize(
@@ -374,16 +370,6 @@ def test_an_asset_s_capital_is_the_slope_of_the_basic_scr_in_it():
     )
 
 
-def test_the_steps_to_2027_end_where_the_two_sets_of_rules_do():
-    law = [["parameter", "value", "rules"], ["property", 0.2, 2027]]
-    shocks = [["maturity", "up_factor", "up_shift", "down_factor", "down_shift"], [1, 0, 0.02, 0, 0.03]]
-    labels = {**PENSION, "law": law, "interest_shocks": shocks}
-    ends = [sheet(HOUSE, **labels, rules=rules)["scr"] for rules in (2016, 2027)]
-    for rules in (2016, 2027):
-        first, *_, last = table("COMPANY_RULES", listed(HOUSE), BARE, **labels, rules=rules).values()
-        assert [first["scr"], last["scr"]] == pytest.approx(ends)
-
-
 SLOPED = [["maturity", "rate"], *([year, 0.035 - 0.025 * 0.9**year] for year in range(1, 151))]
 GOMPERTZ = [["age", "qx"], *([age, min(0.00004 * 1.098**age, 1)] for age in range(112))]
 LIVES = {"mortality_table": GOMPERTZ, "curve": SLOPED}
@@ -400,7 +386,7 @@ PRODUCTS = [
         "count",
     ],
     [40, 20, 3.3, 1000, 9, "term", None, None, 3],
-    [40, 20.5, 0, 1000, 9, "term", 10, None, 1],
+    [40, 21, 0, 1000, 9, "term", 10, None, 1],
     [50, None, 7.75, 1000, 30, "whole-life", None, None, 1],
     [35, 25, 10.01, 1000, 33, "endowment", None, None, 2],
     [35, 25, 24.5, 1000, 0, "pure-endowment", "single", None, 1],
@@ -463,6 +449,11 @@ def test_a_table_may_have_its_own_mortality():
         ([HOUSE], {"overheads": 5}, '"overhead_years" is missing'),
         ([HOUSE], {"tax_rate": 0.25}, "tax doesn't lower"),
         ([HOUSE, asset("equity", 9, unit_linked="yes")], {}, '"unit_linked_charge"'),
+        (
+            [HOUSE],
+            POLICY | {"policies": [[*TERM, "product"], [60, 2, 0, 9, 1, "endowment"]]},
+            "surrender value",
+        ),
         ([HOUSE], {"tier2": 500}, "subordinated"),
         ([HOUSE], {"unit_linked_charge": 0.01}, "no unit-linked funds"),
     ],

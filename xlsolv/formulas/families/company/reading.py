@@ -23,10 +23,12 @@ from xlsolv.formulas.families.portfolio.reading import portfolio_of
 from xlsolv.formulas.families.savings import read_economy, read_yearly_behaviour, read_yearly_contracts
 from xlsolv.formulas.families.standard_formula import read_foreign_curves, read_risk_free, read_rules
 from xlsolv.inputs.assets import read_assets
+from xlsolv.inputs.assets.countries import currency_of
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.mortality import has_mortality, mortality_labels, read_mortality
 from xlsolv.inputs.mortality.labels import LAW, TABLE
+from xlsolv.inputs.reading import stated
 from xlsolv.inputs.tables import Table, read_table
 from xlsolv.inputs.values import report
 from xlsolv.models.crediting.economy import Economy
@@ -100,13 +102,11 @@ def _read_policies(basis: Basis) -> Book:
     table = read_table(basis.table("policies"), POLICY_COLUMNS, basis)
     policies = portfolio_of(table, basis, TechnicalBasis(mortality, Interest(0.0, 0.0), costs)).policies
     lapse_rate = basis.number("policy_lapse_rate")
-    if (
-        lapse_rate
-        and (others := np.flatnonzero((policies.product != Product.TERM) & ~policies.is_annuity)).size
-    ):
+    if (others := np.flatnonzero((policies.product != Product.TERM) & ~policies.is_annuity)).size:
         warn(
-            f'{policies.place(int(others[0]))} is no term insurance, so "policy_lapse_rate" doesn\'t apply '
-            f"to it: its surrender value isn't known. {others.size:,} such rows are valued without lapses."
+            f"{policies.place(int(others[0]))} is no term insurance, and its surrender value isn't known. So "
+            f'{others.size:,} such rows are valued without "policy_lapse_rate", and a mass lapse pays them '
+            "nothing, which may understate the lapse risk."
         )
     if np.isfinite(basis.number("retention")):
         warn('With a "retention", provisions are net of reinsurance. Enter its risk as "scr_reinsurers".')
@@ -129,6 +129,12 @@ def _read_unit_linked(listed: Holdings, basis: Basis) -> UnitLinked | None:
         )
         listed = joined(listed, replace(fund, place=lambda _: basis.entries["unit_linked"].place))
     if not len(listed):
+        if basis.has("unit_linked_charge") and basis.number("unit_linked_charge"):
+            warn(
+                f"{basis.describe('unit_linked_charge')}, but there are no "
+                "unit-linked funds. Mark their rows "
+                'in the asset list\'s column "unit_linked", or give their value as that label.'
+            )
         return None
     rates = [basis.number(f"unit_linked_{name}") for name in ("charge", "expense_rate", "lapse_rate")]
     if not any(rates[:2]):
@@ -164,7 +170,7 @@ def _read_accounts(basis: Basis, has_equity: bool, rules: Rules) -> Accounts:
 
 def read_market(basis: Basis, rules: Rules) -> Market:
     home, last = read_risk_free(basis, rules)
-    currency = str(basis.cell("currency")).strip().upper() if basis.has("currency") else ""
+    currency = currency_of(stated(basis, "currency") or "") or ""
     return Market(home, read_foreign_curves(basis, rules), currency, last)
 
 
@@ -208,10 +214,14 @@ def read_company(source: Source, basis: Basis) -> Company:
     still = OrnsteinUhlenbeck(0.0, 0.0, 0.0, 0.0)
     linked = _read_unit_linked(listed.rows(listed.unit_linked), basis)
     has_equity = bool(listed.are(*EQUITY).any()) or basis.number("unit_linked") > 0
+    accounts = _read_accounts(basis, has_equity, rules)
+    debt = accounts.tier1_restricted + accounts.tier2 + accounts.tier3
+    if debt > (assets := listed.value.sum() + accounts.other_assets):
+        warn(f"The subordinated debt of {debt:,.0f} exceeds the assets of {assets:,.0f}. Check its units.")
     return Company(
         market,
         listed.rows(~listed.unit_linked),
-        _read_accounts(basis, has_equity, rules),
+        accounts,
         read_economy(basis) if savings else Economy(still, still),
         savings,
         _read_books(basis),

@@ -178,6 +178,7 @@ GUARANTEE_COLUMNS = (
             "taux_garanti taux_minimum_garanti garantiezins garantiezinssatz mindestzins"
         ),
         blanks=True,
+        usual=0.06,
     ),
     Column(
         labels.years(
@@ -193,6 +194,7 @@ GUARANTEE_COLUMNS = (
             "frais_de_gestion frais_sur_encours verwaltungskostensatz"
         ),
         blanks=True,
+        usual=0.04,
     ),
 )
 YEARLY_WITHOUT_LIVES = (*_ALWAYS, *GUARANTEE_COLUMNS, replace(optional(columns.AGE), blanks=True))
