@@ -20,7 +20,7 @@ from xlsolv.inputs.cells import Source
 from xlsolv.inputs.curves import read_curve
 from xlsolv.inputs.labels import VASICEK_LABELS, names
 from xlsolv.inputs.regimes import REGIME_LABELS, read_regimes
-from xlsolv.inputs.tables import read_table
+from xlsolv.inputs.tables import TABLE_LABELS, Table, read_table
 from xlsolv.models.allocation import (
     FIXED_PRICES,
     Balance,
@@ -122,9 +122,15 @@ def balance_of(scheme: Scheme, basis: Basis) -> Balance:
     return Balance(scheme, read_market(basis), read_discount(basis), basis.number("margin"), pooled)
 
 
+@remembered(names(*TABLE_LABELS))
+def _census(source: Source, basis: Basis) -> Table:
+    """Kept by itself, so that a stress doesn't check the cells again."""
+    return read_table(source, COLUMNS, basis)
+
+
 @remembered(names(*SCHEME_LABELS))
 def read_scheme(source: Source, basis: Basis) -> Scheme:
-    return scheme_of(read_table(source, COLUMNS, basis), basis)
+    return scheme_of(_census(source, basis), basis)
 
 
 def read_balance(source: Source, basis: Basis) -> Balance:

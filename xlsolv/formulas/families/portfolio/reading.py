@@ -28,7 +28,7 @@ from xlsolv.inputs.labels import (
 )
 from xlsolv.inputs.mortality import has_mortality, read_mortality
 from xlsolv.inputs.mortality.labels import LAW
-from xlsolv.inputs.tables import Table, read_table
+from xlsolv.inputs.tables import TABLE_LABELS, Table, read_table
 from xlsolv.inputs.unused import warn_of_unused_pairs
 from xlsolv.models.portfolio import (
     Costs,
@@ -92,9 +92,15 @@ def read_realistic(basis: Basis) -> TechnicalBasis:
     return TechnicalBasis(read_mortality(basis), read_interest(basis), costs)
 
 
+@remembered(names(*TABLE_LABELS))
+def _policy_table(source: Source, basis: Basis, named: bool) -> Table:
+    """Kept by itself, so that a stress doesn't check the cells again."""
+    return read_table(source, POLICY_COLUMNS + NAME_COLUMNS * named, basis)
+
+
 @remembered(names(*VALUATION_LABELS))
 def read_portfolio(source: Source, basis: Basis, named: bool = False) -> Portfolio:
-    return portfolio_of(read_table(source, POLICY_COLUMNS + NAME_COLUMNS * named, basis), basis)
+    return portfolio_of(_policy_table(source, basis, named), basis)
 
 
 def portfolio_of(table: Table, basis: Basis, realistic: TechnicalBasis | None = None) -> Portfolio:
