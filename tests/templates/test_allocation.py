@@ -4,11 +4,10 @@ import pytest
 
 from tests.books.editing import copy_of, error_cells, stored, values
 from tests.support import public_file
+from tests.templates.checking import largest_difference
 from xlsolv import evaluate
-from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Inputs
-from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
-from xlsolv.books.layout.draft import Draft
+from xlsolv.books.layout.check_sheets import TOLERANCE
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.formulas.families.allocation.example import EXAMPLE_MORTALITY
@@ -61,16 +60,7 @@ def test_a_run_shows_what_the_formulas_give(census, changes):
 
 @pytest.mark.parametrize(("census", "changes"), CASES)
 def test_the_checks_agree(census, changes):
-    inputs, draft = inputs_with(census, changes), Draft("Checks")
-
-    def literal(name):
-        cell = inputs.basis.cell(name)
-        return f'"{cell}"' if isinstance(cell, str) else f"({cell!r})"
-
-    add_checks(draft, TEMPLATE.checks(inputs), literal)
-    calculator = new_calculator(draft)
-    found = {formula: calculator.rows(formula)[0][0] for formula in draft.formulas()}
-    assert max(value for formula, value in found.items() if formula.text.startswith("ABS(")) < TOLERANCE
+    assert largest_difference(TEMPLATE, inputs_with(census, changes)) < TOLERANCE
 
 
 def test_a_limit_that_no_share_meets_is_said_and_not_shown_as_0():

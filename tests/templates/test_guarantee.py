@@ -1,15 +1,12 @@
 """The guarantee workbook's run and checks."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
+from tests.templates.checking import differences, largest_difference
 from xlsolv import InputError, evaluate
-from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Inputs
-from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
-from xlsolv.books.layout.draft import Draft
+from xlsolv.books.layout.check_sheets import TOLERANCE
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.inputs.basis import Basis
@@ -72,19 +69,6 @@ def test_too_few_paths_are_warned_of_and_too_many_refused():
         run(paths=10_000_000)
 
 
-def largest_difference(sheets, basis):
-    """With the assumptions written into the formulas."""
-
-    def literal(name):
-        return f'"{basis.cell(name)}"' if name == "start" else f"({basis.cell(name)!r})"
-
-    draft = Draft("Checks")
-    add_checks(draft, sheets, literal)
-    calculator = new_calculator(draft)
-    values = {formula: calculator.rows(formula)[0][0] for formula in draft.formulas()}
-    return max(value for formula, value in values.items() if formula.text.startswith("ABS("))
-
-
 @pytest.mark.parametrize(
     "changes",
     [
@@ -106,12 +90,10 @@ def largest_difference(sheets, basis):
     ids=["short", "long", "no speeds", "small speeds", "curve", "no risk"],
 )
 def test_the_checks_agree(changes):
-    inputs = inputs_with(**changes)
-    assert largest_difference(TEMPLATE.checks(inputs), inputs.basis) < TOLERANCE / 10
+    inputs = inputs_with(paths=1000, **changes)
+    assert largest_difference(TEMPLATE, inputs) < TOLERANCE / 10
 
 
 def test_the_checks_follow_the_inputs():
-    inputs = inputs_with(term=1)
-    moved = replace(inputs, basis=inputs.basis.changed(guaranteed_rate=0.0201))
-    for sheet in TEMPLATE.checks(inputs):
-        assert largest_difference([sheet], moved.basis) > 1e-5
+    inputs = inputs_with(term=1, paths=1000)
+    assert min(differences(TEMPLATE, inputs, inputs.basis.changed(guaranteed_rate=0.0201)).values()) > 1e-5

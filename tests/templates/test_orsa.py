@@ -7,10 +7,10 @@ import pytest
 from tests.books.editing import copy_of, stored, values
 from tests.models.savings.cases import BY_YEAR, GENERATIONS, LIFE_TABLE, PAID_IN
 from tests.support import public_file
+from tests.templates.checking import largest_difference
 from xlsolv import InputError, evaluate
 from xlsolv.books.cells.input_cells import read_inputs, write_table
-from xlsolv.books.cells.our_formulas import new_calculator
-from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
+from xlsolv.books.layout.check_sheets import TOLERANCE
 from xlsolv.books.layout.sheets import lay_out
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
@@ -164,12 +164,7 @@ def test_a_real_extract_imports_and_runs(tmp_path, xlsolv_cli):
 )
 def test_the_checks_rebuild_our_values(changes):
     draft = draft_with(**changes)
-    inputs = read_inputs(draft, TEMPLATE)
-    add_checks(draft, TEMPLATE.checks(inputs), lambda name: f"({inputs.basis.cell(name)!r})")
-    calculator = new_calculator(draft)
-    compared = [f for f in draft.formulas() if f.area.sheet.startswith("Check") and f.text.startswith("ABS(")]
-    assert len(compared) == 6
-    assert max(calculator.rows(formula)[0][0] for formula in compared) < TOLERANCE / 10
+    assert largest_difference(TEMPLATE, read_inputs(draft, TEMPLATE), draft) < TOLERANCE / 10
 
 
 def test_a_rate_stress_moves_a_given_curve():

@@ -7,7 +7,7 @@ import pytest
 
 from tests.books.editing import copy_of, edited, named, stored, values
 from tests.support import REFERENCE, public_file
-from tests.templates.test_guarantee import largest_difference
+from tests.templates.checking import differences, largest_difference
 from xlsolv import evaluate
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.books.layout.check_sheets import TOLERANCE
@@ -20,6 +20,19 @@ from xlsolv.templates.portfolio import TEMPLATE
 STARTING = {label: value for section in TEMPLATE.sections for label, value in section.values.items()}
 POLICIES = TEMPLATE.tables[0].rows
 HEADER = ["product", "entry_age", "term", "elapsed", "sum_insured", "premium_term"]
+OF_EACH_KIND = [
+    [*HEADER, "deferment", "frequency"],
+    *(
+        [*policy, frequency]
+        for policy in (
+            ["term", 40, 20, 6.3, 100_000, 10, None],
+            ["endowment", 50, 15, 14, 80_000, None, None],
+            ["pure-endowment", 52, 12, 11.99, 50_000, "single", None],
+            ["deferred-annuity", 55, 20, 4.25, 12_000, None, 10],
+        )
+        for frequency in (1, 12, "continuous")
+    ),
+]
 
 
 def inputs_with(policies=POLICIES, **changes):
@@ -117,16 +130,16 @@ def test_the_policies_may_be_a_file_beside_the_workbook(tmp_path, xlsolv_cli):
         {"interest_variance": 0.0002, "interest_speed": 0, "interest": 0, "tariff_interest": 0},
         {"interest_variance": 0.0002, "interest_speed": 0.0021, "makeham_c": 1},
         {"interest_variance": 0.01, "interest_speed": 3, "initial_interest": 0.1},
-        {"interest_variance": 0, "curve": [["maturity", "rate"], [5, 0.02]]},
+        {"interest_variance": 0, "curve": [["maturity", "rate"], [30, 0.02]]},
+        {"retention": 50_000},
     ],
-    ids=["two bases", "no speed", "small speed", "great speed", "curve"],
+    ids=["two bases", "no speed", "small speed", "great speed", "curve", "reinsured"],
 )
 def test_the_checks_agree(changes):
-    inputs = inputs_with(**changes)
-    assert largest_difference(TEMPLATE.checks(inputs), inputs.basis) < TOLERANCE
+    inputs = inputs_with(OF_EACH_KIND, **changes)
+    assert largest_difference(TEMPLATE, inputs) < TOLERANCE
 
 
 def test_the_checks_follow_the_inputs():
-    inputs = inputs_with()
-    for sheet in TEMPLATE.checks(inputs):
-        assert largest_difference([sheet], inputs.basis.changed(interest_variance=0.00002)) > 1e-5
+    inputs = inputs_with(OF_EACH_KIND)
+    assert min(differences(TEMPLATE, inputs, inputs.basis.changed(interest_variance=0.00002)).values()) > 1e-5

@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.templates.checking import differences, largest_difference
 from xlsolv import InputError, evaluate
-from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Inputs
-from xlsolv.books.layout.check_sheets import TOLERANCE, add_checks
-from xlsolv.books.layout.draft import Draft
+from xlsolv.books.layout.check_sheets import TOLERANCE
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.inputs.basis import Basis
@@ -70,13 +69,6 @@ def test_too_large_a_run_is_refused_at_once():
         run(inputs_with([["maturity", "payment"], *([m, 1] for m in range(1, 61))], paths=10_000_000))
 
 
-def largest_difference(sheets, basis):
-    draft = Draft("Checks")
-    add_checks(draft, sheets, lambda name: f"({basis.cell(name)!r})")
-    calculator = new_calculator(draft)
-    return max(calculator.rows(cell)[0][0] for cell in draft.formulas() if cell.text.startswith("ABS("))
-
-
 @pytest.mark.parametrize(
     ("maturity", "changes"),
     [
@@ -85,6 +77,7 @@ def largest_difference(sheets, basis):
         (70, {"spread_vol_long": 0.01}),
         (12, NO_RISK),
         (12, EVERYTHING),
+        (12, EVERYTHING | {"sale_spread": "never", "corr_spreads": 0.3}),
         *(
             (10, {"rate_speed": speed, "rate_vol": 0.05})
             for speed in (0, 9e-5, 0.00099, 0.0099, 0.0101, 0.099)
@@ -93,10 +86,9 @@ def largest_difference(sheets, basis):
 )
 def test_the_checks_agree(maturity, changes):
     inputs = inputs_with([["maturity", "payment"], [maturity, 5], [1, 2], [99, 0]], **changes)
-    assert largest_difference(TEMPLATE.checks(inputs), inputs.basis) < TOLERANCE / 100
+    assert largest_difference(TEMPLATE, inputs) < TOLERANCE / 100
 
 
 def test_each_check_sheet_follows_the_inputs():
     moved = inputs_with(spread_vol_long=0.0041).basis
-    for sheet in TEMPLATE.checks(inputs_with()):
-        assert largest_difference([sheet], moved) > 1e-4
+    assert min(differences(TEMPLATE, inputs_with(), moved).values()) > 1e-4

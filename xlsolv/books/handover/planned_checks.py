@@ -1,15 +1,19 @@
-"""A template's checks, laid out for the inputs of one workbook."""
+"""A template's checks, laid out for the inputs and results of one workbook."""
 
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
+from xlsolv.books.cells.result_cells import place
+from xlsolv.books.declaring.check_sheet import Reported
 from xlsolv.books.declaring.names import BASIS, find_area
-from xlsolv.books.declaring.template import Inputs, Template
+from xlsolv.books.declaring.template import Figures, Inputs, Sentences, Template
+from xlsolv.books.handover.findings import same
 from xlsolv.books.layout.check_sheets import add_checks
 from xlsolv.books.layout.draft import Draft
 from xlsolv.core.notes import collect
 from xlsolv.inputs.basis import Basis
+from xlsolv.inputs.labels import Label
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell
 
@@ -20,23 +24,48 @@ def _literal(value: Cell) -> str:
     return '"' + str(value).replace('"', '""') + '"'
 
 
-def _label_cell(book: Book, basis: Basis, name: str) -> str:
-    """Its cell on Inputs; but its value where a plain formula would misread the cell, as with "2,5 %"."""
-    label, area = basis.vocabulary.labels[name], find_area(book, BASIS)
-    if not basis.has(name):
-        return "NA()" if label.default is None else _literal(label.default)
-    value = basis.cell(name)
-    for row, (typed_label, typed) in enumerate(book.read(area)):
-        if basis.vocabulary.get(typed_label) is label:
-            word = typed.casefold() if isinstance(typed, str) else None
-            if typed == value or word in label.words or (label.options and word == str(value).casefold()):
-                return area.part(row, 1).reference
-    return _literal(value)
+@dataclass(frozen=True)
+class BookSources:
+    book: Book
+    template: Template
+    basis: Basis
+
+    @property
+    def currency(self) -> str:
+        return str(self.basis.cell("currency")) if self.basis.has("currency") else ""
+
+    def label(self, name: str) -> Label:
+        return self.basis.vocabulary.labels[name]
+
+    def assumption(self, name: str) -> str:
+        """Its cell on Inputs; but its value where a plain formula would misread the cell, as with "2,5 %"."""
+        basis, label, area = self.basis, self.label(name), find_area(self.book, BASIS)
+        if not basis.has(name):
+            return "NA()" if label.default is None else _literal(label.default)
+        value = basis.cell(name)
+        for row, (typed_label, typed) in enumerate(self.book.read(area)):
+            if basis.vocabulary.get(typed_label) is label:
+                word = typed.casefold() if isinstance(typed, str) else None
+                if typed == value or word in label.words or (label.options and word == str(value).casefold()):
+                    return area.part(row, 1).reference
+        return _literal(value)
+
+    def result(self, reported: Reported) -> tuple[str, str]:
+        block = next(block for block in self.template.results if block.name == reported.block)
+        assert not isinstance(block, Sentences)
+        titles, rows = [field.title for field in block.fields], place(self.book, block).read(self.book)
+        if isinstance(block, Figures):
+            cell, _ = rows[titles.index(str(reported.row))][block.columns.index(reported.column)]
+        elif row := next((row for row in rows if same(row[0][1], reported.row)), None):
+            cell, _ = row[titles.index(reported.column)]
+        else:  # the results are stale or edited, which `verify` says
+            return "NA()", block.title
+        return cell.reference, str(cell)
 
 
 def planned_checks(book: Book, template: Template, inputs: Inputs) -> Draft:
     draft = Draft(template.title)
     with collect(), np.errstate(all="ignore"):
         checks = template.checks(inputs)
-    add_checks(draft, checks, partial(_label_cell, book, inputs.basis))
+    add_checks(draft, checks, BookSources(book, template, inputs.basis))
     return draft

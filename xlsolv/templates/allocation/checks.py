@@ -2,10 +2,21 @@
 
 import numpy as np
 
-from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
+from xlsolv.books.declaring.check_sheet import (
+    AMOUNT,
+    CHANCE,
+    FACTOR,
+    SHARE,
+    YEARS,
+    CheckSheet,
+    Reported,
+    Schedule,
+    Series,
+    Step,
+    Steps,
+)
 from xlsolv.books.declaring.ou_terms import integral_variance, loading
 from xlsolv.books.declaring.template import Inputs
-from xlsolv.core.arrays import floats
 from xlsolv.core.curves import Curve
 from xlsolv.core.errors import InputError
 from xlsolv.core.mortality import AnnualTable
@@ -15,7 +26,7 @@ from xlsolv.inputs.cells import Grid
 from xlsolv.inputs.labels import probability, years
 from xlsolv.inputs.mortality import read_mortality
 from xlsolv.inputs.tables import Column, Table, read_table
-from xlsolv.models.allocation import Balance, Scheme, Valuation, duration
+from xlsolv.models.allocation import Balance, Scheme
 from xlsolv.templates.allocation.study import PENSIONERS
 
 _NODES, _NODE_STEP, _FIRST_NODE = 281, 0.1, -20
@@ -25,11 +36,11 @@ _RATE_COLUMNS = (Column(years("age", "Age")), Column(probability("qx", "Death ra
 _LOADING = loading("{inflation_speed}", "{t}")
 _VARIANCE = integral_variance("{inflation_vol}^2", "{inflation_speed}", "{t}")
 _INDEX = (
+    Series("B", "Reach of today's inflation", _LOADING, unit=YEARS),
+    Series("V", "Variance of the log of the price index", _VARIANCE),
     Series(
-        "B", "What a gap in today's inflation adds to the log index; a series near a speed of 0", _LOADING
+        "index", "Expected price index", "EXP({inflation_mean}*{t}+{inflation_gap}*{B}+{V}/2)", unit=FACTOR
     ),
-    Series("V", "Variance of the log index", _VARIANCE),
-    Series("index", "Expected price index", "EXP({inflation_mean}*{t}+{inflation_gap}*{B}+{V}/2)"),
 )
 
 
@@ -81,32 +92,38 @@ def _by_age(census: Table, table: AnnualTable, basis: Basis) -> Schedule:
         "By age",
         table.q.size,
         (
-            Series("age", "Age", (table.first_age + np.arange(table.q.size)).tolist()),
-            Series("q", "Chance of dying within the year; 1 at the last age", _death_rates(table, basis)),
-            Series("lives", "Survivors", "{lives.before}*(1-{q.before})", first="1"),
-            Series("pensions", "Total pensions of that age today", _pensions_by_age(census, table)),
-            Series("per_life", "Pensions for each survivor", "{scheme_scale}*{pensions}/{lives}"),
+            Series("age", "Age", (table.first_age + np.arange(table.q.size)).tolist(), unit=YEARS),
+            Series("q", "Chance of dying within the year", _death_rates(table, basis), unit=CHANCE),
+            Series(
+                "lives", "Survivors of the youngest", "{lives.before}*(1-{q.before})", first="1", unit=SHARE
+            ),
+            Series(
+                "pensions", "Total pensions of that age today", _pensions_by_age(census, table), unit=AMOUNT
+            ),
+            Series(
+                "per_life", "Pensions for each survivor", "{scheme_scale}*{pensions}/{lives}", unit=AMOUNT
+            ),
         ),
     )
 
 
 def _flows(scheme: Scheme, table: AnnualTable | None) -> Series:
     if table is None:
-        return Series("F", "Expected payment before indexation: xlsolv's own figure", scheme.flows.tolist())
+        return Series("F", "Pensions expected, as xlsolv has them", scheme.flows.tolist(), unit=AMOUNT)
     ages = table.q.size
     formula = (
         f"SUMPRODUCT(INDEX({{per_life.all}},1):INDEX({{per_life.all}},{ages}-{{t}}),"
         f"INDEX({{lives.all}},1+{{t}}):INDEX({{lives.all}},{ages}))"
     )
     first = 'IF({payment_timing}="advance",{scheme_scale}*SUM({pensions.all}),0)'
-    return Series("F", "Expected pensions: each age's, times its chance of living t years", formula, first)
+    return Series("F", "Pensions expected, before indexation", formula, first, unit=AMOUNT)
 
 
 def _discount(balance: Balance) -> Series:
     if isinstance(balance.discount, Curve):
         factors = balance.discount.discount(balance.scheme.dates).tolist()
-        return Series("v", "Discount factor from the curve: xlsolv's own figure", factors)
-    return Series("v", "Discount factor", "(1+{discount_rate})^(-{t})")
+        return Series("v", "Discount factor, as xlsolv reads the curve", factors, unit=FACTOR)
+    return Series("v", "Discount factor", "(1+{discount_rate})^(-{t})", unit=FACTOR)
 
 
 def _is_one_integral(balance: Balance, basis: Basis) -> bool:
@@ -117,17 +134,29 @@ def _is_one_integral(balance: Balance, basis: Basis) -> bool:
     )
 
 
-def _economic(balance: Balance, basis: Basis) -> tuple[list[Step], Series, Schedule]:
-    (ours,) = Valuation(balance.scheme, balance.market).reserves(floats([basis.number("risky_share")]))
+def _economic() -> tuple[list[Step], Series, Schedule]:
     steps = [
-        Step("economic", "Economic reserve at your share", "SUMPRODUCT({paid.all},{D.all})", ours.value),
-        Step("equity", "Economic equity", "{assets}-{economic}", balance.assets - ours.value),
+        Step(
+            "economic",
+            "Economic reserve at your share",
+            "SUMPRODUCT({paid.all},{D.all})",
+            unit=AMOUNT,
+            reported=Reported("Criteria", "Economic reserve", "Your share"),
+        ),
+        Step(
+            "equity",
+            "Economic equity at your share",
+            "{assets}-{economic}",
+            unit=AMOUNT,
+            reported=Reported("Criteria", "Economic equity", "Your share"),
+        ),
     ]
     deflator = Series(
         "D",
-        "Mean of 1 over the fund's value",
+        "Value today of 1 paid from the fund",
         "SUMPRODUCT({weight.all}/({risky_share}*EXP(({risky_drift}-{risky_vol}^2/2)*{t}"
         "+{risky_vol}*SQRT({t})*{z.all})+(1-{risky_share})*EXP({cash_rate}*{t})))",
+        unit=FACTOR,
     )
     nodes = (
         Series("z", "Standard normal variable", f"{_FIRST_NODE}+{_NODE_STEP}*({{row}}-1)"),
@@ -143,38 +172,55 @@ def checks(inputs: Inputs) -> list[CheckSheet]:
     scheme, indexed = balance.scheme, basis.has("inflation_mean")
     table = _single_table(census, scheme, basis)
 
-    mean_date = duration(scheme, balance.market.inflation, balance.discount)
     steps = [
-        Step("statutory", "Statutory reserve", "SUM({value.all})", balance.reserve),
-        Step("duration", "Its duration, years", "SUMPRODUCT({t.all},{value.all})/{statutory}", mean_date),
-        Step("assets", "Assets", "(1+{margin})*{statutory}", balance.assets),
+        Step(
+            "statutory",
+            "Statutory reserve",
+            "SUM({value.all})",
+            unit=AMOUNT,
+            reported=Reported("Scheme", "Statutory reserve"),
+        ),
+        Step(
+            "duration",
+            "Its duration",
+            "SUMPRODUCT({t.all},{value.all})/{statutory}",
+            unit=YEARS,
+            reported=Reported("Scheme", "Its duration, years"),
+        ),
+        Step(
+            "assets",
+            "Assets: the reserve and the margin",
+            "(1+{margin})*{statutory}",
+            unit=AMOUNT,
+            reported=Reported("Scheme", "Assets: the reserve and the margin"),
+        ),
     ]
     by_date = [
-        Series("t", "Years from today", f"({{row}}-1)/{scheme.frequency}"),
+        Series("t", "Time from today", f"({{row}}-1)/{scheme.frequency}", unit=YEARS),
         _flows(scheme, table),
         *_INDEX * indexed,
-        Series("paid", "Expected payment", "{F}*{index}" if indexed else "{F}"),
+        Series("paid", "Expected payment", "{F}*{index}" if indexed else "{F}", unit=AMOUNT),
         _discount(balance),
-        Series("value", "Present value", "{paid}*{v}"),
+        Series("value", "Present value", "{paid}*{v}", unit=AMOUNT),
     ]
     notes = [
         "The number of payments a year, and which options are in use, are fixed as they were in the run."
     ]
-    schedules = []
+    schedules, not_covered = [], ""
     if table is None:
         notes.append(
-            "F is taken from xlsolv: it is rebuilt here only for yearly pensions in payment, to single lives "
-            "of whole ages on one plain table."
+            "The expected pensions are xlsolv's: they are rebuilt only for yearly pensions in payment, to "
+            "single lives of whole ages on one plain table."
         )
     else:
         schedules.append(_by_age(census, table, basis))
     if _is_one_integral(balance, basis):
-        more, deflator, nodes = _economic(balance, basis)
+        more, deflator, nodes = _economic()
         steps, by_date, schedules = steps + more, [*by_date, deflator], [*schedules, nodes]
     else:
-        notes.append(
-            "The economic reserve is rebuilt only for a fund that is bought and held, with constant cash and "
-            "an independent lognormal asset of moderate volatility."
+        not_covered = (
+            "the economic reserve and equity. They are rebuilt only for a fund that is bought and held, with "
+            "constant cash and an independent lognormal asset of moderate volatility."
         )
     blocks = Steps("The reserves", steps, " ".join(notes)), Schedule("By date", scheme.dates.size, by_date)
-    return [CheckSheet("reserves", "Check: the statutory and economic reserves", [*blocks, *schedules])]
+    return [CheckSheet("reserves", "The statutory and economic reserves", [*blocks, *schedules], not_covered)]

@@ -1,6 +1,6 @@
 """Steps that the checks use more than once."""
 
-from xlsolv.books.declaring.check_sheet import Schedule, Series, Step
+from xlsolv.books.declaring.check_sheet import CHANCE, Schedule, Series, Step
 from xlsolv.books.declaring.ou_terms import mean_decay, mean_square
 from xlsolv.templates.guarantee.study import Study
 
@@ -12,10 +12,18 @@ def shape_steps(name: str, speed: str, what: str) -> list[Step]:
     z, mean = f"{{{name}_z}}", f"{{{name}_decay}}"
     ramp = f"1/2-{z}/6+{z}^2/24-{z}^3/120+{z}^4/720"
     return [
-        Step(f"{name}_z", f"z = {what}", f"{speed}*{{horizon}}"),
-        Step(f"{name}_decay", "D(z) = (1 - exp(-z)) / z", mean_decay(z)),
-        Step(f"{name}_ramp", "R(z) = (1 - D(z)) / z", f"IF(ABS({z})<0.02,{ramp},(1-{mean})/{z})"),
-        Step(f"{name}_square", "Q(z) = (1 - 2 D(z) + D(2z)) / z²", mean_square(z)),
+        Step(f"{name}_z", f"Speed at which {what} reverts, times the term", f"{speed}*{{horizon}}"),
+        Step(
+            f"{name}_decay",
+            f"Share of a shock to {what} that remains, on average over the term",
+            mean_decay(z),
+        ),
+        Step(
+            f"{name}_ramp",
+            f"Weight of {what} in a covariance with returns",
+            f"IF(ABS({z})<0.02,{ramp},(1-{mean})/{z})",
+        ),
+        Step(f"{name}_square", f"Weight of {what} in the variance", mean_square(z)),
     ]
 
 
@@ -25,11 +33,11 @@ def product_steps() -> list[Step]:
     by_rate = f"({{life_ramp}}-({{joint_decay}}-EXP(-{x})*{{life_decay}})/{x})/{x}"
     by_life = f"({{rate_ramp}}-({{joint_decay}}-EXP(-{y})*{{rate_decay}})/{y})/{y}"
     return [
-        Step("joint_z", "The sum of the two z, x + y", f"{x}+{y}"),
-        Step("joint_decay", "D(x + y)", mean_decay("{joint_z}")),
+        Step("joint_z", "The two speeds together, times the term", f"{x}+{y}"),
+        Step("joint_decay", "Share of a joint shock that remains, on average", mean_decay("{joint_z}")),
         Step(
             "joint_square",
-            "Q(x, y) = (1 - D(x) - D(y) + D(x + y)) / xy",
+            "Weight of the covariance of the short rate with mortality",
             f"IF(MAX(ABS({x}),ABS({y}))<0.01,{series},IF(ABS({x})>ABS({y}),{by_rate},{by_life}))",
         ),
     ]
@@ -38,8 +46,13 @@ def product_steps() -> list[Step]:
 def safety_steps(study: Study) -> list[Step]:
     level = "{annual_confidence}^{horizon}" if study.safety.annual else "{confidence}"
     return [
-        Step("chance", "Chance of falling short, p = 1 - α", f"1-{level}"),
-        Step("score", "Its normal quantile", "NORMSINV({chance})"),
+        Step("chance", "Chance of falling short that is accepted", f"1-{level}", unit=CHANCE),
+        Step(
+            "score",
+            "That chance as a point of the normal distribution",
+            "NORMSINV({chance})",
+            unit="standard deviations",
+        ),
     ]
 
 
@@ -56,6 +69,6 @@ def bisection(title: str, low: str, high: str, chance: str, too_low: str) -> Sch
                 "high", "Upper bound", f"IF({{found.before}}{too_low},{{high.before}},{{trial.before}})", high
             ),
             Series("trial", "Their midpoint", "({low}+{high})/2"),
-            Series("found", "Chance of falling short", chance),
+            Series("found", "Chance of falling short", chance, unit=CHANCE),
         ],
     )

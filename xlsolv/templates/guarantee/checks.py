@@ -4,10 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
+from xlsolv.books.declaring.check_sheet import (
+    CHANCE,
+    OF_PREMIUM,
+    RATE,
+    YEARS,
+    CheckSheet,
+    Reported,
+    Schedule,
+    Series,
+    Step,
+    Steps,
+)
 from xlsolv.books.declaring.ou_terms import mean_decay
 from xlsolv.books.declaring.template import Inputs
-from xlsolv.models.guarantee import default_probability, model, variance_parts
+from xlsolv.models.guarantee import model, variance_parts
 from xlsolv.models.guarantee.capital import in_cash_units
 from xlsolv.templates.guarantee.check_steps import (
     HALVINGS,
@@ -20,26 +31,50 @@ from xlsolv.templates.guarantee.regime_checks import regime_sheet
 from xlsolv.templates.guarantee.study import Study, read_study
 
 _NODES = 65  # a quarter of a standard deviation apart
-_SERIES_NOTE = (
-    "Near a speed of 0 the closed forms divide by almost nothing, so their Taylor series take over."
-)
+
+
+def _at_term(title: str) -> Reported:
+    return Reported("Key_figures", title, "Whole term")
+
+
+def _capital(study: Study, tail: bool, in_cash: bool) -> Reported:
+    """The key figure if it is measured and held that way, and else its line on the Simulation sheet."""
+    if (study.safety.tail, study.safety.in_cash) == (tail, in_cash):
+        return _at_term("Capital needed, as a share of the premium")
+    title = f"Mixed fund: {'TVaR' if tail else 'VaR'} capital in {'cash' if in_cash else 'the fund'}"
+    return Reported("Simulated_at_term", title, "Exact")
 
 
 def _interest_steps(study: Study) -> list[Step]:
     curve = study.guarantee.fund.short_rate.curve
-    variance = Step("interest_var", "Var ∫r = σr² N³ Q", "{rate_vol}^2*{horizon}^3*{rate_square}")
+    variance = Step(
+        "interest_var",
+        "Variance of the interest earned until maturity",
+        "{rate_vol}^2*{horizon}^3*{rate_square}",
+    )
     if curve is None:
         mean = "({rate_mean}+({short_rate}-{rate_mean})*{rate_decay})*{horizon}"
-        return [variance, Step("interest", "E ∫r = (b + (r(0) - b) D) N", mean)]
+        return [
+            variance,
+            Step(
+                "interest",
+                "Interest that cash is expected to earn until maturity, continuously compounded",
+                mean,
+            ),
+        ]
     typed = Step(
         "log_discount",
-        "-ln P(0, N) on the curve; retype it if either changes",
+        "Minus the log of the curve's discount factor; retype it if the curve or the term changes",
         curve.accumulated(study.term).item(),
     )
     return [
         variance,
         typed,
-        Step("interest", "E ∫r = -ln P(0, N) + Var ∫r / 2", "{log_discount}+{interest_var}/2"),
+        Step(
+            "interest",
+            "Interest that cash is expected to earn until maturity, continuously compounded",
+            "{log_discount}+{interest_var}/2",
+        ),
     ]
 
 
@@ -49,58 +84,71 @@ def _moment_blocks(study: Study) -> Iterator[Steps]:
     yield Steps(
         "The liability",
         [
-            Step("horizon", "N, in years", "{term}"),
-            Step("tariff_z", "-β N", "-{tariff_mortality_growth}*{horizon}"),
+            Step("horizon", "Term of the guarantee", "{term}", unit=YEARS),
+            Step(
+                "tariff_z",
+                "Growth of the tariff's mortality over the term, negated",
+                "-{tariff_mortality_growth}*{horizon}",
+            ),
             Step(
                 "credit",
-                "Mortality credit, μ (exp(βN) - 1) / β",
+                "Mortality credit that the tariff promises each survivor",
                 "{tariff_mortality}*{horizon}*" + mean_decay("{tariff_z}"),
             ),
             Step(
                 "log_owed",
-                "ln L = rG N + the credit",
+                "Log of what each survivor is owed: the guaranteed interest and that credit",
                 "{guaranteed_rate}*{horizon}+{credit}",
                 model.log_liability(term, study.guarantee.tariff).item(),
             ),
         ],
     )
     yield Steps(
-        "Functions of the two speeds",
+        "How shocks to the short rate and to mortality fade or grow",
         [
-            *shape_steps("rate", "{rate_speed}", "a N, for the short rate"),
-            *shape_steps("life", "-{mortality_growth}", "-γ N, for mortality"),
+            *shape_steps("rate", "{rate_speed}", "the short rate"),
+            *shape_steps("life", "-{mortality_growth}", "mortality"),
             *product_steps(),
         ],
-        _SERIES_NOTE,
     )
     yield Steps(
         "The fund",
         [
             *_interest_steps(study),
-            Step("bond_z", "a K", "{rate_speed}*{bond_maturity}"),
+            Step(
+                "bond_z", "The short rate's speed times the bonds' maturity", "{rate_speed}*{bond_maturity}"
+            ),
             Step(
                 "bonds",
-                "xB σK, with σK = σr (1 - exp(-aK)) / a",
+                "Volatility that the bonds give the fund",
                 "{bond_share}*{rate_vol}*{bond_maturity}*" + mean_decay("{bond_z}"),
+                unit=RATE,
             ),
-            Step("equity", "xS σS", "{equity_share}*{equity_vol}"),
-            Step("sigma_1", "σ1 = xB σK + xS σS ρ", "{bonds}+{equity}*{corr_equity_bond}"),
+            Step("equity", "Volatility that equity gives the fund", "{equity_share}*{equity_vol}", unit=RATE),
             Step(
-                "excess_var", "(σ1² + σ2²) N", "({sigma_1}^2+{equity}^2*(1-{corr_equity_bond}^2))*{horizon}"
+                "sigma_1",
+                "The part of the fund's volatility that moves with bonds",
+                "{bonds}+{equity}*{corr_equity_bond}",
+                unit=RATE,
+            ),
+            Step(
+                "excess_var",
+                "Variance of the fund's log return over cash",
+                "({sigma_1}^2+{equity}^2*(1-{corr_equity_bond}^2))*{horizon}",
             ),
             Step(
                 "excess",
-                "Mean log return over cash",
+                "Mean of the fund's log return over cash",
                 "({bonds}*{bond_risk_price}+{equity}*{equity_risk_price})*{horizon}-{excess_var}/2",
             ),
             Step(
                 "hedge",
-                "Its covariance with ∫r, -σ1 σr N² R",
+                "Covariance of that return with the interest earned",
                 "-{sigma_1}*{rate_vol}*{horizon}^2*{rate_ramp}",
             ),
             Step(
                 "financial",
-                "Financial variance, η²",
+                "Financial part of the variance of log assets",
                 "{interest_var}+{excess_var}+2*{hedge}",
                 parts.financial.item(),
             ),
@@ -109,21 +157,25 @@ def _moment_blocks(study: Study) -> Iterator[Steps]:
     yield Steps(
         "Mortality, and the assets for each survivor",
         [
-            Step("deaths", "E ∫λ = λ(0) (exp(γN) - 1) / γ", "{mortality}*{horizon}*{life_decay}"),
+            Step(
+                "deaths",
+                "Expected force of mortality, summed over the term",
+                "{mortality}*{horizon}*{life_decay}",
+            ),
             Step(
                 "longevity",
-                "Longevity variance, θ² = ν² N³ Q",
+                "Longevity part of the variance of log assets",
                 "{mortality_vol}^2*{horizon}^3*{life_square}",
                 parts.longevity.item(),
             ),
             Step(
                 "with_interest",
-                "Covariance of ∫λ with ∫r",
+                "Covariance of mortality with the interest earned",
                 "{corr_mortality_rate}*{mortality_vol}*{rate_vol}*{horizon}^3*{joint_square}",
             ),
             Step(
                 "with_excess",
-                "Covariance of ∫λ with the return over cash",
+                "Covariance of mortality with the return over cash",
                 "({equity}*{corr_mortality_equity}-{bonds}*{corr_mortality_rate})*{mortality_vol}*{horizon}^2*{life_ramp}",
             ),
             Step(
@@ -134,13 +186,13 @@ def _moment_blocks(study: Study) -> Iterator[Steps]:
             ),
             Step(
                 "log_mean",
-                "E ln A",
+                "Mean of the log of the assets for each survivor",
                 "{interest}+{excess}+{deaths}",
                 model.log_assets_mean(term, fund, cohort).item(),
             ),
             Step(
                 "deviation",
-                "Standard deviation of ln A, σ",
+                "Standard deviation of the log of those assets",
                 "SQRT(MAX({financial}+{longevity}+{covariance},0))",
             ),
         ],
@@ -161,43 +213,54 @@ def _is_smooth(study: Study) -> bool:
 
 
 def _cash_blocks(study: Study) -> Iterator[Steps | Schedule]:
-    ours = study.capital(study.term, study.measured(tail=False, in_cash=True)).item()
     yield Steps(
         "VaR capital held in cash",
         [
             Step(
                 "owed",
-                "Mean of a = ln(L S / Z), what is owed in units of cash",
+                "Mean of the log of what is owed, in units of cash",
                 "{log_owed}-{interest}-{deaths}",
             ),
             Step("owed_sd", "Its standard deviation", "SQRT({interest_var}+{longevity}+2*{with_interest})"),
-            Step("held_sd", "Standard deviation of w = ln(Y / Z), what is held", "SQRT({excess_var})"),
+            Step(
+                "held_sd",
+                "Standard deviation of the log of what is held, in units of cash",
+                "SQRT({excess_var})",
+            ),
             Step(
                 "side",
-                "1 if capital is needed: then x = a and y = w. If not, the reverse",
+                "1 if capital is needed: x is then the log owed and y the log held. Else -1, and the reverse",
                 "IF({default}>{chance},1,-1)",
             ),
             Step("y_sd", "Standard deviation of y", "IF({side}>0,{held_sd},{owed_sd})"),
-            Step("x_slope", "Slope of x on y's normal score", "-({hedge}+{with_excess})/{y_sd}"),
+            Step(
+                "x_slope",
+                "How far x moves for one standard deviation of y",
+                "-({hedge}+{with_excess})/{y_sd}",
+            ),
             Step(
                 "x_noise",
-                "Standard deviation of x, given y",
+                "Standard deviation of x, once y is known",
                 "SQRT({owed_sd}^2+{held_sd}^2-{y_sd}^2-{x_slope}^2)",
             ),
             Step(
-                "cash_capital", "VaR capital held in cash", f"{{side}}*INDEX({{trial.all}},{HALVINGS})", ours
+                "cash_capital",
+                "VaR capital held in cash",
+                f"{{side}}*INDEX({{trial.all}},{HALVINGS})",
+                unit=OF_PREMIUM,
+                reported=_capital(study, tail=False, in_cash=True),
             ),
         ],
-        "Default is exp(w) + capital < exp(a). The even nodes below lose digits if the inputs are changed so "
-        "that x is nearly certain given y.",
+        "Default is holding less, with the capital, than is owed. The even nodes below lose digits if the "
+        "inputs are changed so that x is nearly certain given y.",
     )
     yield Schedule(
         "The integral over y",
         _NODES,
         [
-            Series("node", "Normal score of y", f"({{row}}-{(_NODES + 1) // 2})/4"),
+            Series("node", "Standard deviations of y", f"({{row}}-{(_NODES + 1) // 2})/4"),
             Series("weight", "Weight", "EXP(-{node}*{node}/2)/SQRT(2*PI())/4"),
-            Series("y_value", "exp(y)", "EXP(IF({side}>0,{excess},{owed})+{y_sd}*{node})"),
+            Series("y_value", "Its amount, exp(y)", "EXP(IF({side}>0,{excess},{owed})+{y_sd}*{node})"),
             Series("x_mean", "Mean of x, given y", "IF({side}>0,{owed},{excess})+{x_slope}*{node}"),
         ],
     )
@@ -211,36 +274,57 @@ def _cash_blocks(study: Study) -> Iterator[Steps | Schedule]:
 
 
 def _fund_sheet(study: Study) -> CheckSheet:
-    var, tvar = (
-        study.capital(study.term, study.measured(tail, in_cash=False)).item() for tail in (False, True)
-    )
     smooth = _is_smooth(study)
     answers = Steps(
         "Default probability, and capital held in the fund",
         [
-            Step("gap", "ln L - E ln A", "{log_owed}-{log_mean}"),
+            Step(
+                "liability",
+                "Owed to each survivor",
+                "EXP({log_owed})",
+                unit="for a premium of 1",
+                reported=_at_term("Owed to each survivor, for a premium of 1"),
+            ),
+            Step(
+                "gap",
+                "How far the log of what is owed lies above the mean of log assets",
+                "{log_owed}-{log_mean}",
+            ),
             Step(
                 "default",
-                "Default probability, Φ(gap / σ)",
+                "Default probability with no capital",
                 "IF({deviation}>0,NORMSDIST({gap}/{deviation}),IF({gap}>1E-14,1,0))",
-                default_probability(study.term, study.guarantee).item(),
+                unit=CHANCE,
+                reported=_at_term("Default probability with no capital"),
             ),
             *safety_steps(study),
-            Step("var_capital", "VaR capital, exp(gap - σz) - 1", "EXP({gap}-{deviation}*{score})-1", var),
+            Step("safety", "Safety level", "1-{chance}", unit=CHANCE, reported=_at_term("Safety level")),
+            Step(
+                "var_capital",
+                "VaR capital held in the fund",
+                "EXP({gap}-{deviation}*{score})-1",
+                unit=OF_PREMIUM,
+                reported=_capital(study, tail=False, in_cash=False),
+            ),
             Step(
                 "tvar_capital",
-                "TVaR capital, L / E[A | the worst p] - 1",
+                "TVaR capital held in the fund",
                 "EXP({gap}-{deviation}^2/2)*{chance}/NORMSDIST({score}-{deviation})-1",
-                tvar,
+                unit=OF_PREMIUM,
+                reported=_capital(study, tail=True, in_cash=False),
             ),
         ],
-        "TVaR capital held in cash is not rebuilt here; the Simulation sheet checks it."
-        if smooth
-        else "Capital held in cash is not rebuilt here, since on these inputs its integral needs adaptive "
-        "nodes. The Simulation sheet checks it.",
     )
     blocks = [*_moment_blocks(study), answers, *(_cash_blocks(study) if smooth else ())]
-    return CheckSheet("fund", "Default probability and capital of the mixed fund, at the term", blocks)
+    not_covered = ""
+    if study.safety.in_cash and (study.safety.tail or not smooth):
+        not_covered = (
+            f"the capital needed. {'TVaR' if study.safety.tail else 'On these inputs, VaR'} capital held "
+            "in cash needs an integral with adaptive nodes. The Simulation sheet checks it."
+        )
+    return CheckSheet(
+        "fund", "Default probability and capital of the mixed fund, at the term", blocks, not_covered
+    )
 
 
 def checks(inputs: Inputs) -> list[CheckSheet]:

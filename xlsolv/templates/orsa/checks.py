@@ -1,17 +1,27 @@
-"""The audit copy's Check sheets: θ and the best estimate in plain formulas."""
-
-from dataclasses import replace
+"""The audit copy's check: the best estimate and own funds in plain formulas."""
 
 import numpy as np
 
 from xlsolv.books.declaring import ou_terms
-from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
+from xlsolv.books.declaring.check_sheet import (
+    AMOUNT,
+    FACTOR,
+    RATE,
+    SHARE,
+    YEARS,
+    CheckSheet,
+    Reported,
+    Schedule,
+    Series,
+    Step,
+    Steps,
+)
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import floats
 from xlsolv.formulas.families.savings import contracts_of_table, read_lapse_table, read_savings
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.tables import Table
-from xlsolv.models.savings import Contracts, Savings, best_estimate, theta, thetas
+from xlsolv.models.savings import Contracts, Savings, theta, thetas
 from xlsolv.models.savings.runoff import Timeline, last_year, run_off
 from xlsolv.templates.orsa.reading import contract_table
 
@@ -40,18 +50,47 @@ def _second(t: str, loading: str, first: str) -> str:
     return f"-{{lapse_slope}}*{first}*({level}+(1+{{lapse_slope}})*({{excess_vol}}*{loading})^2/2)"
 
 
-def _coefficients(savings: Savings, note: str) -> CheckSheet:
+def _one_year(savings: Savings) -> Steps:
     first, second = (float(value[0]) for value in thetas(floats([_TIME]), savings))
     steps = [
-        Step("t", "Time, in years", _TIME),
-        Step("loading", "B = (1 - exp(-kt))/k", _loading("{t}")),
-        Step("mean", "m, the mean of the integral of the excess rate", _mean("{t}", "{loading}")),
-        Step("variance", "v = σ² (t - B - k B²/2)/k², its variance", _variance("{t}")),
-        Step("theta", "θ = exp(m + v/2)", "EXP({mean}+{variance}/2)", float(theta(_TIME, savings.excess))),
-        Step("first", "θ1 = exp((1 + η) m + (1 + η)² v/2)", _first("{mean}", "{variance}"), first),
-        Step("second", "θ2 = -η θ1 (m' + (1 + η) σ² B²/2)", _second("{t}", "{loading}", "{first}"), second),
+        Step("t", "The year to work through", _TIME, unit=YEARS),
+        Step(
+            "span",
+            "How long a gap in today's excess rate lasts, in effect, until then (B)",
+            _loading("{t}"),
+            unit=YEARS,
+        ),
+        Step(
+            "credited",
+            "Excess over the short rate that is credited until then, on average (m)",
+            _mean("{t}", "{span}"),
+        ),
+        Step("spread", "The variance of that excess (v)", _variance("{t}")),
+        Step(
+            "theta",
+            "Value today of 1 of reserve paid then, with no cyclical lapses (θ)",
+            "EXP({credited}+{spread}/2)",
+            float(theta(_TIME, savings.excess)),
+            FACTOR,
+        ),
+        Step(
+            "theta_1",
+            "The same for savers who lapse with the credited rate (θ1)",
+            _first("{credited}", "{spread}"),
+            first,
+            FACTOR,
+        ),
+        Step(
+            "theta_2",
+            "Value of that year's cyclical lapses, for 1 of reserve (θ2)",
+            _second("{t}", "{span}", "{theta_1}"),
+            second,
+            FACTOR,
+        ),
     ]
-    return CheckSheet("theta", "The coefficients θ, θ1 and θ2", [Steps("At one time", steps, note)])
+    return Steps(
+        "One year's coefficients, worked through", steps, "The schedule below does the same for every year."
+    )
 
 
 def _in_force(table: Table) -> str | None:
@@ -73,59 +112,109 @@ def _lapse_rates(basis: Basis, rows: int) -> list[str | float]:
     return rates
 
 
-def _best_estimate(
-    table: Table, contracts: Contracts, savings: Savings, basis: Basis, note: str
-) -> CheckSheet:
+def _reported(title: str) -> Reported:
+    return Reported("KeyFigures", title)
+
+
+def _total(table: Table, contracts: Contracts) -> Step:
+    formula: str | float = float(contracts.reserve.sum())
+    if "reserve" in table.letters and table.rows[-1] - table.rows[0] + 1 == len(table):
+        formula = f"SUM({table.reference(0, 'reserve')}:${table.letters['reserve']}${table.rows[-1]})"
+    return Step(
+        "total", "Mathematical reserve", formula, unit=AMOUNT, reported=_reported("Mathematical reserve")
+    )
+
+
+def _balance(best_estimate: Step) -> list[Step]:
+    return [
+        best_estimate,
+        Step(
+            "own_funds", "Own funds", "{assets}-{best_estimate}", unit=AMOUNT, reported=_reported("Own funds")
+        ),
+    ]
+
+
+def _by_year(table: Table, contracts: Contracts, basis: Basis) -> Schedule:
     rows, formula = last_year(contracts) + _SPARE_YEARS, _in_force(table)
     if formula and contracts.deaths is None:
-        total = f"SUM({table.reference(0, 'reserve')}:${table.letters['reserve']}${table.rows[-1]})"
         leaving = [
-            Series("lapse", "Structural lapse rate", _lapse_rates(basis, rows)),
-            Series("staying", "Share that has not lapsed", "{staying.before}*(1-{lapse})", "1-{lapse}"),
-            Series("closing", "Reserve in force at the end", formula),
+            Series("lapse", "Structural lapse rate", _lapse_rates(basis, rows), unit=RATE),
+            Series("staying", "Not yet lapsed", "{staying.before}*(1-{lapse})", "1-{lapse}", SHARE),
+            Series("closing", "Reserve in force at the end", formula, unit=AMOUNT),
         ]
         source = "Reserves are before crediting and cyclical lapses, which θ1 and θ2 allow for."
     else:
         in_force = run_off(contracts, Timeline(last_year(contracts), False), rows).in_force.tolist()
-        total, leaving = in_force[0], [Series("closing", "Reserve in force at the end", in_force[1:])]
+        leaving = [Series("closing", "Reserve in force at the end", in_force[1:], unit=AMOUNT)]
         source = (
             "With mortality, or contracts that are not plain numbers on the Contracts sheet, the reserve in "
             "force is xlsolv's own figure. It does not follow the contracts, lapse rates or mortality."
         )
-    steps = [
-        Step("total", "Mathematical reserve today", total, float(contracts.reserve.sum())),
-        Step("unpaid", "Reserve that outlasts the schedule below; it must be 0", "MIN({closing.all})", 0.0),
-        Step("best_estimate", "Best estimate", "SUM({value.all})", best_estimate(contracts, savings)),
-    ]
-    coefficients = [
+    columns = [
         Series("year", "Year", "{row}"),
-        Series("loading", "B", _loading("{row}")),
-        Series("variance", "v", _variance("{row}")),
-        Series("first", "θ1", _first(f"({_mean('{row}', '{loading}')})", "{variance}")),
-        Series("second", "θ2", _second("{row}", "{loading}", "{first}")),
-    ]
-    paid = [
-        Series("opening", "Reserve in force at the start", "{closing.before}", "{total}"),
+        Series("loading", "Reach of today's excess rate, B", _loading("{row}"), unit=YEARS),
+        Series("variance", "Variance of the excess, v", _variance("{row}")),
         Series(
-            "value", "Value: (start - end) θ1 + start θ2", "({opening}-{closing})*{first}+{opening}*{second}"
+            "first",
+            "Value of 1 paid out, θ1",
+            _first(f"({_mean('{row}', '{loading}')})", "{variance}"),
+            unit=FACTOR,
+        ),
+        Series(
+            "second", "Value of cyclical lapses, θ2", _second("{row}", "{loading}", "{first}"), unit=FACTOR
+        ),
+        *leaving,
+        Series("opening", "Reserve in force at the start", "{closing.before}", "{total}", AMOUNT),
+        Series(
+            "value",
+            "Value today of the year's payments",
+            "({opening}-{closing})*{first}+{opening}*{second}",
+            unit=AMOUNT,
         ),
     ]
-    blocks: list[Steps | Schedule] = [
-        Steps("All contracts", steps, note),
-        Schedule("By year", rows, [*coefficients, *leaving, *paid], source),
-    ]
-    return CheckSheet("best estimate", "The best estimate of the contracts", blocks)
+    return Schedule("Year by year", rows, columns, source)
+
+
+def _beyond_formulas(savings: Savings) -> list[str]:
+    options = {"one-sided lapses": savings.one_sided, "continuous timing": savings.continuous}
+    return [option for option, is_chosen in options.items() if is_chosen]
 
 
 def checks(inputs: Inputs) -> list[CheckSheet]:
     basis, table = inputs.basis, contract_table(inputs, inputs.basis)
-    chosen, contracts = read_savings(basis), contracts_of_table(table, basis)
-    savings = replace(chosen, one_sided=False, continuous=False)
-    shape = "These formulas are for linear lapses."
-    if chosen.one_sided:
-        shape += " One-sided lapses have no closed form, so both columns here differ from the results."
-    timing = " They are for annual timing."
-    if chosen.continuous:
-        timing += " The results use continuous timing, which is not rebuilt here; terms are rounded up."
-    contracts = replace(contracts, term=np.ceil(contracts.term))
-    return [_coefficients(savings, shape), _best_estimate(table, contracts, savings, basis, shape + timing)]
+    savings, contracts = read_savings(basis), contracts_of_table(table, basis)
+    name, title, total = "best estimate", "The best estimate and own funds", _total(table, contracts)
+    if options := _beyond_formulas(savings):
+        taken = Step("best_estimate", "Best estimate", _reported("Best estimate"), unit=AMOUNT)
+        why = (
+            f"the best estimate. With {' and '.join(options)} it needs a numerical integration, which cells "
+            "can't show. `xlsolv verify` repeats it."
+        )
+        return [CheckSheet(name, title, [Steps("The balance sheet", [total, *_balance(taken)])], why)]
+    steps = [
+        total,
+        Step(
+            "unpaid",
+            "Reserve that outlasts the schedule below, which must be none",
+            "MIN({closing.all})",
+            0.0,
+            AMOUNT,
+        ),
+        *_balance(
+            Step(
+                "best_estimate",
+                "Best estimate",
+                "SUM({value.all})",
+                unit=AMOUNT,
+                reported=_reported("Best estimate"),
+            )
+        ),
+    ]
+    note = "The SCR and the plan can't be rebuilt in cells. `xlsolv verify` repeats them."
+    return [
+        CheckSheet(
+            name,
+            title,
+            [Steps("The balance sheet", steps, note), _one_year(savings), _by_year(table, contracts, basis)],
+        )
+    ]

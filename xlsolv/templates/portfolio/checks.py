@@ -1,134 +1,93 @@
-"""The audit copy's Check sheets: the discount moments and sample policies in plain formulas."""
+"""The audit copy's Check sheets: the reserve, then the method on sample policies."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from math import inf, log1p
+from math import inf
 
 import numpy as np
 
-from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
-from xlsolv.books.declaring.ou_terms import integral_variance, loading
+from xlsolv.books.declaring.check_sheet import (
+    AMOUNT,
+    CHANCE,
+    FACTOR,
+    RATE,
+    YEARS,
+    CheckSheet,
+    Schedule,
+    Series,
+    Step,
+    Steps,
+)
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.arrays import floats
-from xlsolv.core.mortality import Makeham
 from xlsolv.core.quadrature import unit_rule
-from xlsolv.formulas.families.portfolio import PORTFOLIO, TARIFF
-from xlsolv.inputs.basis import Basis
 from xlsolv.models.portfolio import (
-    Costs,
     Interest,
     Policies,
     Product,
-    TechnicalBasis,
     mean,
     moments,
     tariff_premiums,
 )
-
-_NOTE = (
-    "Both columns use Makeham's law and the rates on Inputs. Mortality tables, curves and reinsurance are "
-    "not covered. A value that Inputs lacks is the paper's."
+from xlsolv.templates.portfolio.check_terms import (
+    INTEREST,
+    Assumptions,
+    force,
+    loading_of,
+    log_mean,
+    log_variance,
+    survival,
 )
-_LAW = ("makeham_a", "makeham_b", "makeham_c", "mortality_scale")
-_SHORT = dict(zip(_LAW, ("a", "b", "c", "scale"), strict=True)) | {
-    "interest": "i",
-    "acquisition_cost": "alpha",
-    "collection_cost": "beta",
-    "admin_cost": "gamma",
-}
-_INTEREST = {"initial_interest": "i0", "interest_variance": "lambda", "interest_speed": "kappa"}
+from xlsolv.templates.portfolio.reserve_checks import reserve_sheet
+
+_SAMPLE = (
+    "any figure on Results. This sheet shows the method on {}, with Makeham's law and the rates on Inputs, "
+    "and without tables, curves or reinsurance. A value that Inputs lacks is the paper's."
+).format
 _NODES, _YEARS = 24, 15
 
 
-class _Assumptions:
-    """Each assumption under a short name: as a step that follows its cell on Inputs, and as a number."""
-
-    def __init__(self, basis: Basis) -> None:
-        self.steps: dict[str, Step] = {}
-        self.values: dict[str, float] = {}
-        for label, name in (_SHORT | _INTEREST).items():
-            self._add(basis, label, name, "i" if name == "i0" else None)
-        for label, name in _SHORT.items():
-            self._add(basis, TARIFF + label, f"{name}_star", name)
-
-    def _add(self, basis: Basis, label: str, name: str, otherwise: str | None) -> None:
-        formula: str | float
-        if basis.has(label):
-            formula, value = f"{{{label}}}", basis.number(label)
-        elif otherwise:
-            formula, value = f"{{{otherwise}}}", self.values[otherwise]
-        else:
-            default = basis.vocabulary.labels[label].default
-            formula = value = float(PORTFOLIO.example.get(label, 0) if default is None else default)
-        self.steps[name], self.values[name] = Step(name, label, formula), value
-
-    def block(self, *names: str) -> Steps:
-        return Steps("Assumptions", [self.steps[name] for name in names or self.steps])
-
-    def basis(self, star: str = "") -> TechnicalBasis:
-        a, b, c, scale, rate, *costs = (self.values[name + star] for name in _SHORT.values())
-        start, variance, speed = (self.values[name] for name in _INTEREST.values())
-        interest = Interest.fixed(rate) if star else Interest(log1p(start), log1p(rate), speed, variance)
-        return TechnicalBasis(Makeham(scale * a, scale * b, c), interest, Costs(*costs))
-
-
-def _loading(t: str, speed: str = "{kappa}") -> str:
-    """(1 - exp(-κt)) / κ."""
-    return loading(speed, t)
-
-
-def _log_variance(t: str) -> str:
-    """[3.4]."""
-    return integral_variance("{lambda}", "{kappa}", t)
-
-
-def _log_mean(t: str) -> str:
-    """[3.3]."""
-    return f"LN(1+{{i}})*{t}+LN((1+{{i0}})/(1+{{i}}))*{_loading(t)}"
-
-
-def _survival(age: str, t: str, star: str = "") -> str:
-    a, b, c, scale = (f"{{{name}{star}}}" for name in ("a", "b", "c", "scale"))
-    return f"EXP(-{scale}*({a}*{t}+{b}*{c}^{age}*IF({c}=1,{t},({c}^{t}-1)/LN({c}))))"
-
-
-def _force(age: str, star: str = "") -> str:
-    return f"{{scale{star}}}*({{a{star}}}+{{b{star}}}*{{c{star}}}^{age})"
-
-
-def _discount(given: _Assumptions) -> CheckSheet:
+def _discount(given: Assumptions) -> CheckSheet:
     interest, s, t = given.basis().interest, 4.0, 10.0
-    steps = [Step("s", "The earlier time, in years", s), Step("t", "The later time", t)]
+    steps = [Step("s", "The earlier time", s, unit=YEARS), Step("t", "The later time", t, unit=YEARS)]
     for name, time in (("s", s), ("t", t)):
         mu, variance = f"{{mu_{name}}}", f"{{var_{name}}}"
         steps += [
-            Step(f"mu_{name}", f"Mean of the accumulated rate at {name}, [3.3]", _log_mean(f"{{{name}}}")),
-            Step(f"var_{name}", "Its variance, [3.4]", _log_variance(f"{{{name}}}")),
+            Step(f"mu_{name}", f"Mean of the interest earned until {name}, [3.3]", log_mean(f"{{{name}}}")),
+            Step(f"var_{name}", "Its variance, [3.4]", log_variance(f"{{{name}}}")),
             Step(
                 f"phi1_{name}",
-                f"φ1({name}) = exp(-mean + variance/2)",
+                f"Expected discount factor at {name} (φ1)",
                 f"EXP(-{mu}+{variance}/2)",
                 float(interest.discount(time)),
+                unit=FACTOR,
             ),
             Step(
                 f"phi2_{name}",
-                f"φ2({name}) = exp(-2 mean + 2 variance)",
+                "Expected square of that factor (φ2)",
                 f"EXP(-2*{mu}+2*{variance})",
                 float(interest.discount_product(time, time)),
+                unit=FACTOR,
             ),
         ]
-    covariance = f"{{var_s}}+{{lambda}}*({_loading('{s}')})^2/2*{_loading('({t}-{s})')}"
+    covariance = f"{{var_s}}+{{lambda}}*({loading_of('{s}')})^2/2*{loading_of('({t}-{s})')}"
     product = "EXP(-{mu_s}-{mu_t}+({var_s}+{var_t}+2*{cov})/2)"
     steps += [
-        Step("cov", "Covariance of the two, as [3.7] implies", covariance),
-        Step("phi2_st", "φ2(s, t), the expected product", product, float(interest.discount_product(s, t))),
+        Step("cov", "Covariance of the interest earned until the two times, as [3.7] implies", covariance),
+        Step(
+            "phi2_st",
+            "Expected product of the two discount factors",
+            product,
+            float(interest.discount_product(s, t)),
+            unit=FACTOR,
+        ),
     ]
-    blocks = [given.block("i", *_INTEREST.values()), Steps("At two times", steps, _NOTE)]
-    return CheckSheet("discount", "Moments of the discount function", blocks)
+    blocks = [given.block("i", *INTEREST.values()), Steps("At two times", steps)]
+    return CheckSheet("discount", "Moments of the discount function", blocks, _SAMPLE("two dates"))
 
 
 def _sample(
-    given: _Assumptions, product: Product, frequency: float, terms: Mapping[str, float]
+    given: Assumptions, product: Product, frequency: float, terms: Mapping[str, float]
 ) -> tuple[Policies, float]:
     """One policy, and its tariff premium."""
     age, elapsed, term, amount = (floats([terms[name]]) for name in ("x", "m", "n", "amount"))
@@ -142,14 +101,19 @@ def _sample(
 
 def _terms(terms: Mapping[str, float], fixed: str = "") -> list[Step]:
     """A term that sets the length of a schedule is a formula, so that nobody is invited to type over it."""
-    meanings = {"x": "Age at entry", "n": "Term, years", "m": "Years in force", "amount": "Sum insured"}
+    meanings = {"x": "Age at entry", "n": "Term", "m": "Time in force", "amount": "Sum insured"}
     return [
-        Step(name, meanings[name], f"{value:g}" if name in fixed.split() else value)
+        Step(
+            name,
+            meanings[name],
+            f"{value:g}" if name in fixed.split() else value,
+            unit=AMOUNT if name == "amount" else YEARS,
+        )
         for name, value in terms.items()
     ]
 
 
-def _term_insurance(given: _Assumptions) -> CheckSheet:
+def _term_insurance(given: Assumptions) -> CheckSheet:
     """The paper's contract. Its integrals are Gauss's sums."""
     terms = {"x": 40.0, "n": 20.0, "m": 6.5, "amount": 1000.0}
     policy, premium = _sample(given, Product.TERM, inf, terms)
@@ -158,38 +122,53 @@ def _term_insurance(given: _Assumptions) -> CheckSheet:
     nodes, weights = (rule.tolist() for rule in unit_rule(_NODES))
     left, now, force_of_interest = "({n}-{m})", "({x}+{m})", "LN(1+{i})"
     results = [
-        Step("annuity", "Annuity on the tariff basis", "{n}*SUMPRODUCT({w.all},{vp_star.all})"),
         Step(
-            "cover", "Cover of 1 on the tariff basis", "{n}*SUMPRODUCT({w.all},{vp_star.all},{mu_star.all})"
+            "annuity",
+            "Value of 1 a year to a survivor, on the tariff basis",
+            "{n}*SUMPRODUCT({w.all},{vp_star.all})",
+            unit=FACTOR,
+        ),
+        Step(
+            "cover",
+            "Value of 1 on death, on the tariff basis",
+            "{n}*SUMPRODUCT({w.all},{vp_star.all},{mu_star.all})",
+            unit=FACTOR,
         ),
         Step(
             "premium",
             "Premium by equivalence",
             "{amount}*({alpha_star}+{cover}+{gamma_star}*{annuity})/((1-{beta_star})*{annuity})",
             premium,
+            unit=AMOUNT,
         ),
-        Step("net", "Premium less costs, [4.2]", "(1-{beta})*{premium}-{gamma}*{amount}"),
+        Step("net", "Premium less costs, [4.2]", "(1-{beta})*{premium}-{gamma}*{amount}", unit=AMOUNT),
         Step(
             "mean",
-            "Mean under random interest, [4.10]",
+            "Expected liability under random interest",
             f"{left}*SUMPRODUCT({{w.all}},{{phi1.all}},{{amount}}*{{f.all}}-{{net}}*{{p.all}})",
             mean(policy, basis),
+            unit=AMOUNT,
         ),
-        Step("stay", "Chance of surviving the term", _survival(now, left)),
+        Step("stay", "Chance of surviving the term", survival(now, left), unit=CHANCE),
         Step(
-            "kept", "Present value then, at fixed interest", f"-{{net}}*{_loading(left, force_of_interest)}"
+            "kept",
+            "Liability if the insured does survive, at fixed interest",
+            f"-{{net}}*{loading_of(left, force_of_interest)}",
+            unit=AMOUNT,
         ),
         Step(
             "first",
-            "Mean at fixed interest",
+            "Expected liability at fixed interest",
             f"{{stay}}*{{kept}}+{left}*SUMPRODUCT({{w.all}},{{f.all}},{{pv.all}})",
             fixed.mean,
+            unit=AMOUNT,
         ),
         Step(
             "variance",
             "Variance at fixed interest",
             f"{{stay}}*({{kept}}-{{first}})^2+{left}*SUMPRODUCT({{w.all}},{{f.all}},({{pv.all}}-{{first}})^2)",
             fixed.variance,
+            unit="amount squared",
         ),
     ]
     columns = [
@@ -198,29 +177,36 @@ def _term_insurance(given: _Assumptions) -> CheckSheet:
         Series(
             "vp_star",
             "Tariff: discounted survival",
-            f"(1+{{i_star}})^(-{{n}}*{{u}})*{_survival('{x}', '({n}*{u})', '_star')}",
+            f"(1+{{i_star}})^(-{{n}}*{{u}})*{survival('{x}', '({n}*{u})', '_star')}",
+            unit=FACTOR,
         ),
-        Series("mu_star", "Tariff: force", _force("({x}+{n}*{u})", "_star")),
-        Series("t", "Years from today", f"{left}*{{u}}"),
-        Series("p", "Survival", _survival(now, "{t}")),
-        Series("f", "Density of death", "{p}*" + _force("({x}+{m}+{t})")),
-        Series("phi1", "φ1", f"EXP(-({_log_mean('{t}')})+{_log_variance('{t}')}/2)"),
+        Series("mu_star", "Tariff: force of mortality", force("({x}+{n}*{u})", "_star"), unit=RATE),
+        Series("t", "Time from today", f"{left}*{{u}}", unit=YEARS),
+        Series("p", "Chance of being alive", survival(now, "{t}"), unit=CHANCE),
+        Series("f", "Density of death", "{p}*" + force("({x}+{m}+{t})"), unit=RATE),
+        Series(
+            "phi1",
+            "Expected discount factor",
+            f"EXP(-({log_mean('{t}')})+{log_variance('{t}')}/2)",
+            unit=FACTOR,
+        ),
         Series(
             "pv",
             "Present value on death",
-            f"{{amount}}*(1+{{i}})^(-{{t}})-{{net}}*{_loading('{t}', force_of_interest)}",
+            f"{{amount}}*(1+{{i}})^(-{{t}})-{{net}}*{loading_of('{t}', force_of_interest)}",
+            unit=AMOUNT,
         ),
     ]
     blocks: list[Steps | Schedule] = [
         given.block(),
         Steps("The policy", _terms(terms)),
-        Steps("Premium and moments", results, _NOTE),
+        Steps("Premium and moments", results),
         Schedule("Gauss-Legendre nodes, on the term and on what is left of it", _NODES, columns),
     ]
-    return CheckSheet("term", "A term insurance with continuous payments", blocks)
+    return CheckSheet("term", "A term insurance with continuous payments", blocks, _SAMPLE("one policy"))
 
 
-def _annual(given: _Assumptions, product: Product, age: float) -> CheckSheet:
+def _annual(given: Assumptions, product: Product, age: float) -> CheckSheet:
     """A new policy with yearly payments, whose variance under random interest is a finite double sum."""
     terms = {"x": age, "n": float(_YEARS), "m": 0.0, "amount": 1000.0}
     policy, premium = _sample(given, product, 1.0, terms)
@@ -242,28 +228,46 @@ def _annual(given: _Assumptions, product: Product, age: float) -> CheckSheet:
     )
     series, closed = earlier(f"{gap}*(1-{z}/2+{z}^2/6)"), earlier(f"(1-EXP(-{z}))/{{kappa}}")
     results = [
-        Step("annuity", "Annuity in advance on the tariff basis", running),
-        Step("premium", "Single premium" if is_annuity else "Annual premium", price, premium),
-        Step("claim", "Paid at the end of the year of death", on_death),
-        Step("mean", "Mean, [2.8]", "SUMPRODUCT({phi1.all},{paid.all})", known.mean),
+        Step("annuity", "Value of 1 a year to a survivor, on the tariff basis", running, unit=FACTOR),
+        Step("premium", "Single premium" if is_annuity else "Annual premium", price, premium, unit=AMOUNT),
+        Step("claim", "Paid at the end of the year of death", on_death, unit=AMOUNT),
         Step(
-            "variance", "Variance under random interest, [2.10]", "SUM({second.all})-{mean}^2", known.variance
+            "mean",
+            "Expected liability under random interest",
+            "SUMPRODUCT({phi1.all},{paid.all})",
+            known.mean,
+            unit=AMOUNT,
+        ),
+        Step(
+            "variance",
+            "Variance under random interest, [2.10]",
+            "SUM({second.all})-{mean}^2",
+            known.variance,
+            unit="amount squared",
         ),
     ]
     basics = [
-        Series("t", "Year", "{row}-1"),
+        Series("t", "Time from today", "{row}-1", unit=YEARS),
         Series(
             "vp_star",
             "Tariff: discounted survival",
-            f"(1+{{i_star}})^(-{{t}})*{_survival('{x}', '{t}', '_star')}",
+            f"(1+{{i_star}})^(-{{t}})*{survival('{x}', '{t}', '_star')}",
+            unit=FACTOR,
         ),
-        Series("p", "Survival", _survival("{x}", "{t}")),
-        Series("if_alive", "Paid if alive", if_alive),
-        Series("paid", "Expected payment", "{claim}*({p.before}-{p})+{if_alive}*{p}", "{if_alive}"),
-        Series("var", "Variance of Δ", _log_variance("{t}")),
-        Series("pull", "Covariance of δ and Δ", f"{{lambda}}*({_loading('{t}')})^2/2"),
-        Series("phi1", "φ1", f"EXP(-({_log_mean('{t}')})+{{var}}/2)"),
-        Series("before", "Earlier payments, by φ2", f"{{phi1}}*IF({{kappa}}<0.00001,{series},{closed})"),
+        Series("p", "Chance of being alive", survival("{x}", "{t}"), unit=CHANCE),
+        Series("if_alive", "Paid if alive", if_alive, unit=AMOUNT),
+        Series(
+            "paid", "Expected payment", "{claim}*({p.before}-{p})+{if_alive}*{p}", "{if_alive}", unit=AMOUNT
+        ),
+        Series("var", "Variance of the interest earned", log_variance("{t}")),
+        Series("pull", "Its covariance with the rate", f"{{lambda}}*({loading_of('{t}')})^2/2"),
+        Series("phi1", "Expected discount factor", f"EXP(-({log_mean('{t}')})+{{var}}/2)", unit=FACTOR),
+        Series(
+            "before",
+            "Earlier payments, discounted jointly",
+            f"{{phi1}}*IF({{kappa}}<0.00001,{series},{closed})",
+            unit=AMOUNT,
+        ),
         Series(
             "second",
             "Part of the mean square",
@@ -274,18 +278,19 @@ def _annual(given: _Assumptions, product: Product, age: float) -> CheckSheet:
     blocks: list[Steps | Schedule] = [
         given.block(),
         Steps("The policy", _terms(terms, "n m")),
-        Steps("Premium and moments", results, _NOTE),
+        Steps("Premium and moments", results),
         Schedule(
             "Year by year", _YEARS + 1, basics, "Whoever is paid in a year was alive in all earlier ones."
         ),
     ]
     name = product.name.lower()
-    return CheckSheet(name, f"An {name} with annual payments", blocks)
+    return CheckSheet(name, f"An {name} with annual payments", blocks, _SAMPLE("one policy"))
 
 
 def checks(inputs: Inputs) -> list[CheckSheet]:
-    given = _Assumptions(inputs.basis)
+    given = Assumptions(inputs.basis)
     return [
+        reserve_sheet(inputs, given),
         _discount(given),
         _term_insurance(given),
         _annual(given, Product.ENDOWMENT, 50.0),

@@ -1,32 +1,43 @@
-"""The audit copy's checks: one bond's variance, chance of a call and options, in plain formulas."""
+"""The audit copy's checks: the premium, the first year's risk and the cost of protection, bond by bond."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
-from xlsolv.books.declaring.check_sheet import CheckSheet, Schedule, Series, Step, Steps
-from xlsolv.books.declaring.ou_terms import loading, mean_decay, mean_square
+import numpy as np
+
+from xlsolv.books.declaring.check_sheet import (
+    AMOUNT,
+    CHANCE,
+    FACTOR,
+    OF_PREMIUM,
+    RATE,
+    SHARE,
+    YEARS,
+    CheckSheet,
+    Reported,
+    Schedule,
+    Series,
+    Step,
+    Steps,
+)
+from xlsolv.books.declaring.ou_terms import integral_variance, loading, mean_decay
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.core.curves import ShortRate
-from xlsolv.formulas.families.spread import PAYMENT_COLUMNS, read_contract, read_issuers
-from xlsolv.inputs.tables import read_table
-from xlsolv.models.spread import (
-    Payments,
-    Pool,
-    bond_price,
-    buffer_cost,
-    call_probability,
-    flow_mean,
-    hedge_cost,
-    option_price,
-    variance_parts,
-)
+from xlsolv.formulas.families.spread import PAYMENT_COLUMNS, Contract, read_contract, read_issuers
+from xlsolv.inputs.tables import Table, read_table
+from xlsolv.models.spread import variance_parts
 
-_SPARE_YEARS = 5  # so that the schedule can follow a slightly longer maturity
+_MOST_BONDS, _MOST_BOND_YEARS = 200, 1000
 _CREDIT = (
-    ("p", "Chance of default in a year", "default_prob"),
-    ("s0", "Spread today", "spread"),
-    ("sigma0", "Volatility of a long bond's spread", "spread_vol_long"),
-    ("sigma1", "Further volatility of a short bond's spread", "spread_vol_short"),
+    ("p", "Chance of default in a year", "default_prob", CHANCE),
+    ("s0", "Spread today", "spread", RATE),
+    ("sigma0", "Volatility of a long bond's spread", "spread_vol_long", RATE),
+    ("sigma1", "Further volatility of a short one's", "spread_vol_short", RATE),
 )
+_SQUARED = "amount squared"
+
+
+def _key(name: str, title: str, formula: str, unit: str) -> Step:
+    return Step(name, title, formula, unit=unit, reported=Reported("KeyFigures", title))
 
 
 def _black_put(log_forward: str, log_strike: str, variance: str) -> str:
@@ -38,179 +49,242 @@ def _black_put(log_forward: str, log_strike: str, variance: str) -> str:
     )
 
 
-def _bond(inputs: Inputs) -> Steps:
-    payments = read_table(inputs.tables["Payments"], PAYMENT_COLUMNS, inputs.basis)
-    last = int((payments.numbers("maturity") * (payments.numbers("payment") > 0)).argmax())
-    issuers = read_issuers(inputs.basis)
-    steps = [Step("m", "Maturity of the last payment", payments.reference(last, "maturity"))]
-    for name, meaning, label in _CREDIT:
-        listed = issuers is not None and issuers.has(label)
-        steps.append(
-            Step(name, meaning, issuers.reference(0, label) if issuers and listed else f"{{{label}}}")
-        )
-    steps += [
-        Step("carry", "Yield over the default-free bond", "{s0}-LN(1-{p})"),
-        Step("v", "Variance of the first year's log price", "IF({m}>1,(({m}-1)*{sigma0})^2+{sigma1}^2,0)"),
-    ]
-    issuer = "" if issuers is None else ", backed by the first issuer alone"
-    return Steps(
-        "The bond",
-        steps,
-        f"These checks are for a payment of 1 at the last maturity{issuer}. The results add up such bonds, "
-        "with their covariances for the variance.",
-    )
+def _price(term: str) -> str:
+    """Vasicek's."""
+    variance = integral_variance("{rate_vol}^2", "{rate_speed}", term)
+    gap = f"({{short_rate}}-{{rate_mean}})*{loading('{rate_speed}', term)}"
+    return f"EXP(-{{rate_mean}}*{term}-{gap}+{variance}/2)"
 
 
-def _vasicek_price(name: str, term: str, ours: float) -> list[Step]:
-    z, factor, square = f"{{z_{name}}}", f"{{B_{name}}}", f"{{square_{name}}}"
-    return [
-        Step(f"z_{name}", f"Speed times {name}", f"{{rate_speed}}*{term}"),
-        Step(f"B_{name}", f"Loading B({name})", f"{term}*{mean_decay(z)}"),
-        Step(f"square_{name}", "Variance of the integrated rate, over σ² t³", mean_square(z)),
-        Step(
-            f"P_0{name}",
-            f"Default-free price P(0, {name})",
-            f"EXP(-{{rate_mean}}*{term}-({{short_rate}}-{{rate_mean}})*{factor}"
-            f"+{{rate_vol}}^2*{term}^3*{square}/2)",
-            ours,
+@dataclass(frozen=True)
+class _Bonds:
+    """One for each payment and each issuer."""
+
+    payments: Table
+    issuers: Table | None
+    rates: ShortRate
+
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        owed = np.flatnonzero(self.payments.numbers("payment") > 0).tolist()
+        backing = [0] if self.issuers is None else np.flatnonzero(self.issuers.numbers("weight") > 0).tolist()
+        return [(payment, issuer) for payment in owed for issuer in backing]
+
+    @property
+    def maturities(self) -> list[int]:
+        return [round(self.payments.numbers("maturity")[payment]) for payment, _ in self.pairs]
+
+    def _owed(self, payment: int, issuer: int) -> str:
+        amount = self.payments.reference(payment, "payment")
+        if self.issuers is None:
+            return amount
+        weights = [self.issuers.reference(index, "weight") for index in range(len(self.issuers))]
+        return f"{amount}*{weights[issuer]}/SUM({','.join(weights)})"
+
+    def _credit(self, label: str) -> list[str]:
+        issuers = self.issuers if self.issuers is not None and self.issuers.has(label) else None
+        return [f"{{{label}}}" if issuers is None else issuers.reference(i, label) for _, i in self.pairs]
+
+    def schedule(self) -> Schedule:
+        pairs, note = self.pairs, "Each payment is backed by a zero-coupon bond of each issuer."
+        prices: str | list[float] = _price("{m}")
+        if self.rates.curve is not None:
+            prices = [float(self.rates.discount(float(maturity))) for maturity in self.maturities]
+            note += " Default-free prices are as xlsolv reads the curve, and don't follow a change to it."
+        columns = [
+            Series("m", "Maturity", [self.payments.reference(p, "maturity") for p, _ in pairs], unit=YEARS),
+            Series("issuer", "Issuer", [float(issuer + 1) for _, issuer in pairs]),
+            Series("owed", "Payment that it backs", [self._owed(*pair) for pair in pairs], unit=AMOUNT),
+            *(
+                Series(name, meaning, self._credit(label), unit=unit)
+                for name, meaning, label, unit in _CREDIT
+            ),
+            Series("carry", "Yield over the default-free bond", "{s0}-LN(1-{p})", unit=RATE),
+            Series("price", "Default-free price of 1", prices, unit=FACTOR),
+            Series("value", "Default-free value", "{owed}*{price}", unit=AMOUNT),
+        ]
+        return Schedule("The bonds", len(pairs), columns, note)
+
+
+def _first_year(rows: int) -> Schedule:
+    same = "({issuer.all}={issuer})"
+    together = f"({same}+(1-{same})*{{corr_spreads}})"
+    defaults, rates = f"{same}*{{p}}/(1-{{p}})", "EXP({rate_risk}*{rate_risk.all})"
+    columns = [
+        Series(
+            "spread_risk",
+            "Deviation of its log price, from spreads",
+            "IF({m}>1,SQRT((({m}-1)*{sigma0})^2+{sigma1}^2),0)",
+        ),
+        Series("reach", "Reach of a move in the short rate", loading("{rate_speed}", "({m}-1)"), unit=YEARS),
+        Series("rate_risk", "Deviation of its log price, from rates", "{reach}*SQRT({rate_var})"),
+        Series(
+            "due", "Liability expected in a year", "{value}/{one_year}*EXP(-{reach}*{rate_cov})", unit=AMOUNT
+        ),
+        Series("held", "Bond's value expected in a year", "{due}*EXP({s0}+{spread_risk}^2/2)", unit=AMOUNT),
+        Series(
+            "from_spreads",
+            "Covariance with all bonds, from spreads",
+            f"{{held}}*SUMPRODUCT({{held.all}}*(EXP({together}*{{spread_risk}}*{{spread_risk.all}})-1)*(1+{defaults})*{rates})",
+        ),
+        Series("from_default", "From default", f"{{held}}*SUMPRODUCT({{held.all}}*{defaults})"),
+        Series(
+            "from_rates",
+            "From rates",
+            f"SUMPRODUCT(({rates}-1)*({{held}}*{{held.all}}*{defaults}+({{held}}-{{due}})*({{held.all}}-{{due.all}})))",
         ),
     ]
+    return Schedule("The same bonds, a year from now", rows, columns)
 
 
-def _discount(rates: ShortRate, terms: dict[str, tuple[str, float]]) -> Steps:
-    """P(0, t) for each name of a term, given as its formula and its value."""
-    prices = {name: float(rates.discount(years)) for name, (_, years) in terms.items()}
-    if rates.curve is None:
-        steps = [step for name in terms for step in _vasicek_price(name, terms[name][0], prices[name])]
-        return Steps("Vasicek's default-free prices", steps)
-    return Steps(
-        "Default-free prices",
-        [Step(f"P_0{name}", f"Default-free price P(0, {name})", price) for name, price in prices.items()],
-        "Read from the curve, so they don't follow a change to it or to the maturity: type over them.",
-    )
+def _premium() -> Step:
+    return _key("premium", "Premium: the payments' default-free value", "SUM({value.all})", AMOUNT)
 
 
-def _variance(payment: Payments, issuer: Pool, rates: ShortRate) -> Steps:
-    parts = variance_parts(payment, issuer, rates)
-    steps = (
+def _variance(contract: Contract, bonds: _Bonds) -> CheckSheet:
+    parts, rates = variance_parts(contract.payments, contract.pool, contract.rates), contract.rates
+    one_year = _price("1") if rates.curve is None else float(rates.discount(1.0))
+    steps = [
+        _premium(),
+        Step("one_year", "Default-free price of 1 due in a year", one_year, unit=FACTOR),
         Step(
-            "bond",
-            "Bond price B(0, m) (2.32)",
-            "(1-{p})^{m}*EXP(-{m}*{s0})*{P_0m}",
-            bond_price(payment, issuer, rates).item(),
+            "rate_var", "Variance of the short rate in a year", "{rate_vol}^2*" + mean_decay("2*{rate_speed}")
         ),
-        Step("B_rest", "Loading B(m - 1)", loading("{rate_speed}", "({m}-1)")),
-        Step("var_r", "Variance of r(1)", "{rate_vol}^2*" + mean_decay("2*{rate_speed}")),
         Step(
-            "cov_r",
-            "Covariance of r(1) with its integral",
+            "rate_cov",
+            "Its covariance with the year's interest",
             f"({{rate_vol}}*{mean_decay('{rate_speed}')})^2/2",
         ),
-        Step("mean_P", "E P(1, m)", "{P_0m}/{P_01}*EXP(-{B_rest}*{cov_r})"),
-        Step("var_P", "Var P(1, m)", "{mean_P}^2*(EXP({B_rest}^2*{var_r})-1)"),
-        Step("mean_X", "E exp(-(m - 1)(s1 - s0)) (3.8)", "EXP({v}/2)"),
-        Step("var_X", "Its variance (3.7)", "(EXP({v})-1)*EXP({v})"),
         Step(
-            "mean",
-            "Mean of the flow (3.2)",
-            "(EXP({s0})*{mean_X}-1)*{mean_P}",
-            flow_mean(payment, issuer, rates).item(),
-        ),
-        Step(
-            "spread_part",
-            "Variance from spreads (3.5)",
-            "EXP(2*{s0})*({var_P}+{mean_P}^2)/(1-{p})*{var_X}",
+            "spreads",
+            "Variance of the first year's flow from spreads (3.5)",
+            "SUM({from_spreads.all})",
             parts.spread.item(),
+            _SQUARED,
         ),
-        Step(
-            "default_part",
-            "Variance from default",
-            "EXP(2*{s0})*{mean_P}^2*{mean_X}^2*{p}/(1-{p})",
-            parts.default.item(),
+        Step("defaults", "Variance from default", "SUM({from_default.all})", parts.default.item(), _SQUARED),
+        Step("interest", "Variance from rates", "SUM({from_rates.all})", parts.rate.item(), _SQUARED),
+        _key(
+            "deviation",
+            "First year's flow: standard deviation",
+            "SQRT({spreads}+{defaults}+{interest})",
+            AMOUNT,
         ),
-        Step(
-            "rate_part",
-            "Variance from rates",
-            "(1-2*EXP({s0})*{mean_X}+EXP(2*{s0})*{mean_X}^2/(1-{p}))*{var_P}",
-            parts.rate.item(),
-        ),
-        Step(
-            "variance", "Variance of the flow", "{spread_part}+{default_part}+{rate_part}", parts.total.item()
-        ),
-        Step(
-            "call_prob",
-            "Chance of a capital call (5.1, corrected)",
-            "{p}+(1-{p})*IF({v}>0,NORM.S.DIST(-{carry}/SQRT({v}),TRUE),0)",
-            call_probability(payment, issuer).item(),
-        ),
+    ]
+    if parts.total.item():
+        steps.append(_key("share", "Spreads' share of its variance", "{spreads}/{deviation}^2", SHARE))
+    note = "The chance of a call is simulated for several bonds, and so is not rebuilt."
+    if len(contract.payments) * len(contract.pool) == 1:
+        p, carry, risk = (f"INDEX({{{name}.all}},1)" for name in ("p", "carry", "spread_risk"))
+        call = f"{p}+(1-{p})*IF({risk}>0,NORM.S.DIST(-{carry}/{risk},TRUE),0)"
+        steps, note = [*steps, _key("call", "Chance of a call in the first year", call, CHANCE)], ""
+    blocks = (
+        Steps("The first year's capital flow", steps, note),
+        bonds.schedule(),
+        _first_year(len(bonds.pairs)),
     )
-    return Steps("The first year's capital flow", steps)
+    return CheckSheet("variance", "The premium, and the risk of the first year's capital flow", blocks)
 
 
-def _protection(inputs: Inputs, payment: Payments, issuer: Pool, rates: ShortRate) -> Steps:
-    confidence, charge = map(inputs.basis.number, ("confidence", "cost_of_capital"))
-    held = replace(issuer, sale_spread=None)
-    steps = (
-        Step("put", "Black's put: forward 1, strike (1 - p) exp(-s0)", _black_put("0", "-{carry}", "{v}")),
-        Step("option", "The first year's option", "{P_0m}*{put}", option_price(payment, held, rates).item()),
-        Step(
-            "hedge_cost",
-            "All years' options, over the premium",
-            "IF({m}>ROWS({puts.all}),NA(),SUM({puts.all}))",
-            hedge_cost(payment, held, rates).item(),
-        ),
-        Step("shock", "The buffer's shock, in standard deviations", "NORM.S.INV({confidence})"),
-        Step(
-            "buffer_cost",
-            "The buffer's cost, over the premium",
-            "IF({m}>ROWS({buffers.all}),NA(),{cost_of_capital}*SUM({buffers.all}))",
-            buffer_cost(payment, held, rates, confidence, charge).item(),
-        ),
-    )
-    return Steps(
-        "Options and buffer",
-        steps,
-        'For a bond held to maturity: a "sale_spread" lowers both costs, by a numerical integration that is '
-        "not rebuilt here. The schedule below needs a row for each year of the maturity.",
-    )
+def _bond_years(maturities: list[int]) -> list[Schedule]:
+    listed = [
+        (bond, year) for bond, last in enumerate(maturities, start=1) for year in range(1, max(last, 2))
+    ]
+    bond, year = ([float(number) for number in column] for column in zip(*listed, strict=True))
 
+    def its(name: str) -> str:
+        return f"INDEX({{{name}.all}},{{bond}})"
 
-def _years(rows: int) -> Schedule:
     def while_running(formula: str) -> str:
         return f"IF({{left}}>0,{formula},0)"
 
-    columns = (
-        Series("left", "Years left at the year's end", "MAX({m}-{row},0)"),
-        Series("v_year", "Variance of the year's log price", while_running("({left}*{sigma0})^2+{sigma1}^2")),
-        Series("step", "Variance of the year's spread move", while_running("{v_year}/{left}^2")),
-        Series("var_s", "Variance of the opening spread", "{var_s.before}+{step.before}", "0"),
+    spreads = [
+        Series("bond", "Bond, by its row above", bond),
+        Series("year", "Year", year),
+        Series("left", "Left at the year's end", f"MAX({its('m')}-{{year}},0)", unit=YEARS),
+        Series(
+            "v_year",
+            "Variance of the year's log price",
+            while_running(f"({{left}}*{its('sigma0')})^2+{its('sigma1')}^2"),
+        ),
+        Series("step", "Variance of the year's move in the spread", while_running("{v_year}/{left}^2")),
+        Series("var_s", "Variance of the opening spread", "IF({year}=1,0,{var_s.before}+{step.before})", "0"),
         Series(
             "drift",
             "Its drift under the pricing measure",
-            "{drift.before}+{left.before}*{step.before}/2",
+            "IF({year}=1,0,{drift.before}+{left.before}*{step.before}/2)",
             "0",
         ),
-        Series("ln_strike", "Log of the strike's mean", "{var_s}/2-{carry}-{drift}"),
+    ]
+    costs = [
+        Series("weight", "The bond's part of the premium", f"{its('value')}/{{premium}}", unit=SHARE),
+        Series("ln_strike", "Log of the strike's mean", f"{{var_s}}/2-{its('carry')}-{{drift}}"),
         Series("v_total", "Variance of price over strike", "{v_year}+{var_s}"),
-        Series("puts", "The year's option", while_running(_black_put("0", "{ln_strike}", "{v_total}"))),
-        Series("ln_shocked", "Log of the shocked bond's mean", "{carry}-{shock}*SQRT({v_year})+{var_s}/2"),
         Series(
-            "buffers", "The year's mean buffer", while_running(_black_put("{ln_shocked}", "0", "{var_s}"))
+            "puts",
+            "Price of the year's option, by Black",
+            while_running(_black_put("0", "{ln_strike}", "{v_total}")),
+            unit=SHARE,
         ),
+        Series(
+            "ln_shocked",
+            "Log of the shocked bond's mean",
+            f"{its('carry')}-{{shock}}*SQRT({{v_year}})+{{var_s}}/2",
+        ),
+        Series(
+            "buffers",
+            "The year's mean buffer",
+            while_running(_black_put("{ln_shocked}", "0", "{var_s}")),
+            unit=SHARE,
+        ),
+    ]
+    return [
+        Schedule("Each bond's spread, year by year", len(listed), spreads, "The years are those of the run."),
+        Schedule("The same years' options and buffers, for a bond worth 1", len(listed), costs),
+    ]
+
+
+def _protection(contract: Contract, bonds: _Bonds) -> CheckSheet:
+    title, why = "The protecting options, and the buffer", ""
+    if contract.pool.sale_spread is not None:
+        why = 'With a "sale_spread" they need a numerical integration.'
+    elif sum(bonds.maturities) > _MOST_BOND_YEARS:
+        why = f"They would take more than {_MOST_BOND_YEARS:,} rows."
+    if why:
+        return CheckSheet("option", title, [], f"the price of the options and the cost of the buffer. {why}")
+    steps = [
+        _premium(),
+        _key(
+            "options",
+            "Price of the options, over the premium",
+            "SUMPRODUCT({weight.all},{puts.all})",
+            OF_PREMIUM,
+        ),
+        Step(
+            "shock",
+            "The shock that the buffer withstands",
+            "NORM.S.INV({confidence})",
+            unit="standard deviations",
+        ),
+        _key(
+            "buffer",
+            "Cost of a buffer instead, over the premium",
+            "{cost_of_capital}*SUMPRODUCT({weight.all},{buffers.all})",
+            OF_PREMIUM,
+        ),
+    ]
+    return CheckSheet(
+        "option",
+        title,
+        [Steps("Options and buffer", steps), bonds.schedule(), *_bond_years(bonds.maturities)],
     )
-    return Schedule("Year by year, as shares of the premium", rows, columns)
 
 
 def checks(inputs: Inputs) -> list[CheckSheet]:
-    contract = read_contract(inputs.tables["Payments"], inputs.basis)
-    maturity, rates = contract.payments.horizon, contract.rates
-    payment, issuer, bond = Payments.single(maturity), contract.pool.issuer(0), _bond(inputs)
-    last = {"m": ("{m}", float(maturity))}
-    variance = bond, _discount(rates, {"1": ("1", 1.0), **last}), _variance(payment, issuer, rates)
-    options = bond, _discount(rates, last), _protection(inputs, payment, issuer, rates)
-    return [
-        CheckSheet("variance", "The first year's capital flow and its variance", variance),
-        CheckSheet(
-            "option", "The protecting options, and the buffer", (*options, _years(maturity + _SPARE_YEARS))
-        ),
-    ]
+    source, basis = inputs.tables["Payments"], inputs.basis
+    contract = read_contract(source, basis)
+    bonds = _Bonds(read_table(source, PAYMENT_COLUMNS, basis), read_issuers(basis), contract.rates)
+    if len(bonds.pairs) > _MOST_BONDS:
+        why = f"any figure, since the payments times the issuers make more than {_MOST_BONDS} bonds."
+        return [CheckSheet("variance", "The premium and its risk", [], why)]
+    return [_variance(contract, bonds), _protection(contract, bonds)]
