@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from xlsolv import evaluate
+from xlsolv.core.extrapolation import bootstrap, spot_rates
 from xlsolv.core.notes import collect
 from xlsolv.formulas.calling import explain
 from xlsolv.formulas.families.standard_formula import (
@@ -95,6 +96,17 @@ def test_a_curve_stands_in_for_its_swaps_to_within_a_few_basis_points():
         assert standing == pytest.approx(rates(rules=2027, shock=shock), abs=5e-4)
     said = explain("CURVE_SPOT", 5, {"rules": 2027, "shock": "up"}, "curve", curve)
     assert ["own rates stand in" in said, "3.30% stands in" in said] == [True, True]
+
+
+def test_a_curve_with_its_liquid_rates_is_shocked_as_its_swaps_are():
+    maturities, quotes, weights = np.array(EXAMPLE_SWAPS[1:]).T
+    zeros = spot_rates(bootstrap(maturities.astype(int), quotes - 0.001, 50))[maturities.astype(int) - 1]
+    liquid = [EXAMPLE_SWAPS[0], *np.column_stack([maturities, zeros, weights]).tolist()]
+    curve = evaluate("CURVE_FROM_SWAPS", EXAMPLE_SWAPS, EURO | {"rules": 2027})
+    labels = {"rules": 2027, "ufr": 0.033, "shock": "down", "va": 0.002}
+    call = ("CURVE_SPOT", list(range(1, 151)), labels, "curve", curve, "liquid_rates", liquid)
+    assert np.ravel(evaluate(*call)) == pytest.approx(rates(**labels), abs=1e-13)
+    assert explain(*call) == "No error."
 
 
 def test_a_user_s_own_shocks():

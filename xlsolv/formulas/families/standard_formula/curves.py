@@ -87,6 +87,15 @@ def _weights(table: Table, order: Ints, maturities: Ints, point: int) -> Floats:
     return weights[order][maturities >= point]
 
 
+def _extrapolation(table: Table, order: Ints, point: int, ufr: float, alpha: float | None) -> Extrapolation:
+    maturities = table.numbers("maturity")[order].astype(np.int64)
+    previous, weights = (
+        int(maturities[maturities < point].max(initial=0)),
+        _weights(table, order, maturities, point),
+    )
+    return Extrapolation(ufr, point, previous, maturities[maturities >= point], weights, alpha or _ALPHA_2027)
+
+
 def from_swaps(table: Table, basis: Basis, rules: Rules, horizon: int) -> RiskFree:
     order = by_maturity(table)
     maturities = table.numbers("maturity")[order].astype(np.int64)
@@ -95,7 +104,7 @@ def from_swaps(table: Table, basis: Basis, rules: Rules, horizon: int) -> RiskFr
         warn('There is no "credit_adjustment", so the swap rates were not lowered. For the euro it is 0.10%.')
     rates, ufr = table.numbers("rate")[order] - basis.number("credit_adjustment"), basis.number("ufr")
     point, alpha = _liquid_point(table, maturities, basis), _alpha(basis, rules)
-    horizon, previous = max(horizon, int(maturities[-1])), int(maturities[maturities < point].max(initial=0))
+    horizon = max(horizon, int(maturities[-1]))
     method = "Smith-Wilson" if rules.year == 2016 else "the extrapolation of 2027"
     cite(f"Curve: {len(table)} swaps in {table.name}, by {method} from {point} years to a UFR of {ufr:.2%}")
     if rules.year == 2016:
@@ -103,12 +112,8 @@ def from_swaps(table: Table, basis: Basis, rules: Rules, horizon: int) -> RiskFr
         basic = smith_wilson(
             swap_flows(maturities[used], rates[used]), np.ones(used.sum()), ufr, horizon, alpha
         )
-        for_va = Extrapolation(ufr, point, previous, np.array([point]), np.ones(1), _ALPHA_2027)
-        return RiskFree(basic, rules, for_va, basis.number("va"))
-    weights = _weights(table, order, maturities, point)
-    extrapolation = Extrapolation(
-        ufr, point, previous, maturities[maturities >= point], weights, alpha or _ALPHA_2027
-    )
+        return RiskFree(basic, rules, _standing_in(ufr, point, None), basis.number("va"))
+    extrapolation = _extrapolation(table, order, point, ufr, alpha)
     liquid = bootstrap(maturities, rates, horizon)
     basic = extrapolation(liquid)
     return RiskFree(basic, rules, extrapolation, basis.number("va"), liquid - basic)
@@ -146,12 +151,29 @@ def _basic_curve(basis: Basis) -> Curve:
     return curve
 
 
+def _with_liquid_rates(curve: Curve, basis: Basis, rules: Rules, horizon: int, ufr: float) -> RiskFree:
+    table = side_table(basis, "liquid_rates", SWAP_COLUMNS)
+    order = by_maturity(table)
+    zeros = Curve(table.numbers("maturity")[order], table.numbers("rate")[order])
+    _warn_of_percentages(table)
+    point = _liquid_point(table, zeros.maturities.astype(np.int64), basis)
+    extrapolation = _extrapolation(table, order, point, ufr, _alpha(basis, rules))
+    basic, liquid = (
+        _at_whole_years(each, max(horizon, int(zeros.maturities[-1]))) for each in (curve, zeros)
+    )
+    return RiskFree(basic, rules, extrapolation, basis.number("va"), liquid - basic)
+
+
 def _from_curve(curve: Curve, basis: Basis, rules: Rules, horizon: int, for_shocks: bool) -> RiskFree:
     va, is_extrapolated = basis.number("va"), for_shocks and rules.year == 2027
     if not (is_extrapolated or (va and for_shocks)):
         return RiskFree(_at_whole_years(curve, horizon), rules)
     point = basis.whole("last_liquid_point")
     ufr = basis.number("ufr") if basis.has("ufr") else _last_forward(curve)
+    if not basis.has("ufr"):
+        warn(f'There is no "ufr", so the curve\'s last forward rate of {ufr:.2%} stands in for it.')
+    if is_extrapolated and basis.has("liquid_rates"):
+        return _with_liquid_rates(curve, basis, rules, horizon, ufr)
     if is_extrapolated:
         weighted = (
             "the euro's tenors and weights" if point == _EURO_POINT else f"its forward rate at {point} years"
@@ -161,8 +183,6 @@ def _from_curve(curve: Curve, basis: Basis, rules: Rules, horizon: int, for_shoc
             "curve's "
             f'own rates stand in, with {weighted}. Give "swaps" in place of "curve" for the exact shocks.'
         )
-    if not basis.has("ufr"):
-        warn(f'There is no "ufr", so the curve\'s last forward rate of {ufr:.2%} stands in for it.')
     extrapolation = _standing_in(ufr, point, _alpha(basis, rules) if rules.year == 2027 else None)
     return RiskFree(
         _at_whole_years(curve, max(horizon, int(extrapolation.liquid[-1]))), rules, extrapolation, va

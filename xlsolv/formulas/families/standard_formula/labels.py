@@ -55,7 +55,12 @@ SWAP_LABELS = (
 SWAPS = table(
     "swaps", 'Annual par swaps, headed "maturity", "rate" and (for 2027) "weight", in place of a curve'
 )
-BASIC_CURVE_LABELS = (*CURVE_LABELS, SWAPS, *SWAP_LABELS)
+LIQUID_RATES = table(
+    "liquid_rates",
+    "Beside a curve, for the shocks of 2027: annual zero rates of the liquid swaps, as "
+    '"maturity", "rate", "weight"',
+)
+BASIC_CURVE_LABELS = (*CURVE_LABELS, SWAPS, LIQUID_RATES, *SWAP_LABELS)
 RISK_FREE_LABELS = (
     *BASIC_CURVE_LABELS,
     table(
