@@ -58,12 +58,16 @@ class Sheet:
         return Area(self.name, 0, 0, bottom + 1, right + 1)
 
     def read(self, area: Area) -> Rows:
-        if area.top or area.left or area.height < _LONG or overlap(area, whole := self.extent()) != whole:
+        inside = overlap(area, whole := self.extent()) if area.height >= _LONG else None
+        if inside is None or 2 * inside.height * inside.width < whole.height * whole.width:
             return self._decode(area)
         self._decoded = self._decoded or self._decode(whole)
-        beside: list[Cell] = [None] * (area.width - whole.width)
-        below: Rows = [[None] * area.width for _ in range(area.height - whole.height)]
-        return [row + beside for row in self._decoded] + below
+        columns = slice(area.left, area.left + inside.width)
+        rows = [row[columns] for row in self._decoded[area.top : area.top + inside.height]]
+        if beside := [None] * (area.width - inside.width):
+            for row in rows:
+                row += beside
+        return rows + [[None] * area.width for _ in range(area.height - inside.height)]
 
     def _decode(self, area: Area) -> Rows:
         decode, columns = self._values.decode, range(area.left, area.left + area.width)
