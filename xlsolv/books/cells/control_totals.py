@@ -5,6 +5,8 @@ The two must agree; a test has LibreOffice work out the formulas.
 
 import datetime as dt
 
+import numpy as np
+
 from xlsolv.books.cells.input_cells import InputCells
 from xlsolv.books.declaring.names import find_area
 from xlsolv.spreadsheet.addresses import Area
@@ -18,19 +20,31 @@ TOLERANCE = 1e-12
 """Relative. Programs add in different orders."""
 
 
+def _text_total(cell: Cell) -> int:
+    if not isinstance(cell, str) or not (text := cell.strip(" ")):
+        return 0
+    words = " ".join(filter(None, text.split(" "))) if "  " in text else text  # as TRIM leaves it
+    return len(words) + 3 * ord(words[0]) + 7 * ord(words[-1]) - 10 * ord(" ")
+
+
 def _weighted(rows: Rows, from_1904: bool) -> tuple[float, float]:
-    numbers, texts = [], 0
-    for r, row in enumerate(rows):
-        for c, cell in enumerate(row):
-            weight = _CYCLE + (r * _ROW_STEP + c * _COLUMN_STEP) % _CYCLE
-            if isinstance(cell, float | bool):
-                numbers.append(cell * weight)
-            elif isinstance(cell, str) and (text := cell.strip(" ")):
-                words = " ".join(filter(None, text.split(" ")))  # as TRIM leaves it
-                texts += weight * (len(words) + 3 * ord(words[0]) + 7 * ord(words[-1]) - 10 * ord(" "))
-            elif isinstance(cell, dt.date):
-                numbers.append(to_serial(cell, from_1904) * weight)
-    return float(sum(numbers)), float(texts)
+    def number(cell: Cell) -> float:
+        if isinstance(cell, dt.date):
+            return to_serial(cell, from_1904)
+        return cell if isinstance(cell, float | bool) else 0.0
+
+    columns = list(zip(*rows, strict=True))
+    steps = _ROW_STEP * np.arange(len(rows))[:, None] + _COLUMN_STEP * np.arange(len(columns))
+    weights, numbers, texts = _CYCLE + steps % _CYCLE, np.zeros(steps.shape), 0
+    for index, cells in enumerate(columns):
+        kinds = set(map(type, cells))
+        if kinds - {str, type(None)}:
+            numbers[:, index] = cells if kinds == {float} else list(map(number, cells))
+        if str in kinds:
+            known = {cell: _text_total(cell) for cell in set(cells)}
+            texts += int(weights[:, index] @ np.array(list(map(known.__getitem__, cells)), dtype=np.int64))
+    with np.errstate(over="ignore"):
+        return float(sum((numbers * weights).ravel().tolist())), float(texts)
 
 
 def _filled(rows: Rows) -> float:
