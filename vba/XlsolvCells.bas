@@ -7,11 +7,17 @@ Option Private Module
 Private explaining As Boolean
 Private firstError As String
 Private warningText As String
+' Set when an argument holds a formula that Excel has yet to calculate.
+Private isTooEarly As Boolean
 
 Public Function FormulaResult(ByVal formulaName As String, ByVal leading As Variant, _
         ByVal trailing As Variant) As Variant
     Dim request() As Variant, answer As Variant, i As Long, n As Long
+    ' An error value, so that no number could stay behind if Excel did not call again.
+    FormulaResult = CVErr(xlErrNA)
+    If IsWizardOpen() Then Exit Function
     On Error GoTo Unreachable
+    isTooEarly = False
     ReDim request(0 To UBound(leading) + UBound(trailing) + 2)
     request(0) = formulaName
     For i = 0 To UBound(leading)
@@ -22,15 +28,18 @@ Public Function FormulaResult(ByVal formulaName As String, ByVal leading As Vari
         n = n + 1
         request(n) = Packed(trailing(i))
     Next i
-    answer = PythonServer().CallUDF(PYTHON_MODULE, "calculate", request)
+    If isTooEarly Then
+        If explaining Then KeepReason True, "An input has not been calculated yet. Press F9."
+        Exit Function
+    End If
+    answer = AskPython("calculate", request)
     ' Numbers come as Doubles. A Long is the number of an error value.
     If VarType(answer) = vbLong Then answer = CVErr(answer)
-    If explaining Then KeepReason IsError(answer), CStr(PythonServer().CallUDF(PYTHON_MODULE, "why", request))
+    If explaining Then KeepReason IsError(answer), CStr(AskPython("why", request))
     FormulaResult = answer
     Exit Function
 Unreachable:
     If explaining Then KeepReason True, Err.Description
-    FormulaResult = CVErr(xlErrNA)
 End Function
 
 ' An argument as its values, sheet, first row, first column and number of areas.
@@ -59,22 +68,62 @@ End Function
 
 ' Value rounds a cell formatted as currency to four decimals, and Value2 makes a date a plain number.
 Private Function ValuesOf(ByVal block As Range) As Variant
-    Dim exact As Variant, typed As Variant, r As Long, c As Long
+    Dim exact As Variant, typed As Variant, c As Long
     exact = block.Value2
-    ' Value overflows on a number too large for its date or currency format.
-    On Error Resume Next
-    typed = block.Value
-    On Error GoTo 0
-    If IsArray(typed) Then
-        For c = 1 To UBound(typed, 2)
-            For r = 1 To UBound(typed, 1)
-                If VarType(typed(r, c)) = vbDate Then exact(r, c) = typed(r, c)
-            Next r
+    If AwaitsCalculation(block, exact) Then isTooEarly = True
+    typed = TypedValues(block)
+    If Not IsArray(exact) Then
+        If VarType(typed) = vbDate Then exact = typed
+    ElseIf IsArray(typed) Then
+        TakeDates typed, exact, 0
+    Else
+        For c = 1 To UBound(exact, 2)
+            TakeDates TypedValues(block.Columns(c)), exact, c - 1
         Next c
-    ElseIf VarType(typed) = vbDate Then
-        exact = typed
     End If
     ValuesOf = exact
+End Function
+
+' Empty where Value overflows, on a number too large for its date or currency format.
+Private Function TypedValues(ByVal block As Range) As Variant
+    On Error Resume Next
+    TypedValues = block.Value
+End Function
+
+Private Sub TakeDates(ByRef typed As Variant, ByRef exact As Variant, ByVal nColumnsBefore As Long)
+    Dim r As Long, c As Long
+    If VarType(typed) = vbDate Then exact(1, nColumnsBefore + 1) = typed
+    If Not IsArray(typed) Then Exit Sub
+    For c = 1 To UBound(typed, 2)
+        For r = 1 To UBound(typed, 1)
+            If VarType(typed(r, c)) = vbDate Then exact(r, nColumnsBefore + c) = typed(r, c)
+        Next r
+    Next c
+End Sub
+
+' Excel may call a function before its arguments are calculated, and then calls it again. Meanwhile
+' such a cell reads as empty, which a calculated formula never does.
+Private Function AwaitsCalculation(ByVal block As Range, ByRef exact As Variant) As Boolean
+    Dim hasAny As Variant, texts As Variant, r As Long, c As Long
+    hasAny = block.HasFormula
+    If Not IsNull(hasAny) Then
+        If Not hasAny Then Exit Function
+    End If
+    If Not IsArray(exact) Then
+        AwaitsCalculation = IsEmpty(exact)
+        Exit Function
+    End If
+    ' A protected sheet may hide its formulas.
+    On Error GoTo Hidden
+    texts = block.Formula
+    For c = 1 To UBound(exact, 2)
+        For r = 1 To UBound(exact, 1)
+            If IsEmpty(exact(r, c)) Then
+                If Left$(texts(r, c), 1) = "=" Then AwaitsCalculation = True
+            End If
+        Next r
+    Next c
+Hidden:
 End Function
 
 Private Sub KeepReason(ByVal failed As Boolean, ByVal reason As String)

@@ -9,6 +9,8 @@ Option Private Module
 
 Public Const PYTHON_MODULE As String = "xlsolv.hosts.excel.udfs"
 Private Const NO_PYTHON As Long = 1000
+Private Const START_SERVER As Long = 1
+Private Const END_SERVER As Long = -1
 Private Const REMEDY As String = "Run ""xlsolv doctor"" in a terminal to learn how to mend this."
 
 #If Mac Then
@@ -26,6 +28,9 @@ Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "xlwings32-{xlwings}.dl
 Private Const SECONDS_BETWEEN_STARTS As Long = 15
 Private lastFailure As String
 Private failedAt As Double
+' The DLL keeps one server for each command, so a new number at the command's end gives a new server.
+Private nLost As Long
+Private hasStarted As Boolean
 
 Public Sub ForgetFailedStart()
     lastFailure = ""
@@ -43,23 +48,70 @@ Public Function PythonServer() As Object
     ' Loaded by its full path first, or Windows would search for it, in the current folder too.
     If LoadLibraryA(DllFolder() & "\" & DLL_NAME) = 0 Then
         lastFailure = "xlsolv can't load " & DLL_NAME & " from " & DllFolder() & ". " & REMEDY
-    ElseIf XLPyDLLActivateAuto(started, ServerCommand(), 1) <> 0 Then
-        lastFailure = "xlsolv can't start Python. " & REMEDY & " " & CStr(started)
-    Else
+    ElseIf XLPyDLLActivateAuto(started, NumberedCommand(), START_SERVER) = 0 Then
         lastFailure = ""
+        hasStarted = True
         Set PythonServer = started
         Exit Function
+    ElseIf hasStarted Then
+        ' The server has died, and its class id still leads to it.
+        GiveUpServer
+        Set PythonServer = PythonServer()
+        Exit Function
+    Else
+        lastFailure = "xlsolv can't start Python. " & REMEDY & " " & CStr(started)
     End If
     failedAt = Timer
     Err.Raise NO_PYTHON, "xlsolv", lastFailure
 #End If
 End Function
 
+' The DLL replaces a dead server only when COM reports the death with one particular code.
+Public Function LivingServer() As Object
+    Dim server As Object, isAlive As Boolean
+    Set server = PythonServer()
+    On Error Resume Next
+    isAlive = (server.Len("x") = 1)
+    On Error GoTo 0
+    If Not isAlive Then
+        GiveUpServer
+        Set server = PythonServer()
+    End If
+    Set LivingServer = server
+End Function
+
+' For formulas, which have no state, and so may be asked twice.
+Public Function AskPython(ByVal udfName As String, ByVal request As Variant) As Variant
+    Dim server As Object, hasFailed As Boolean
+    Set server = PythonServer()
+    On Error Resume Next
+    AskPython = server.CallUDF(PYTHON_MODULE, udfName, request)
+    hasFailed = (Err.Number <> 0)
+    On Error GoTo 0
+    If hasFailed Then AskPython = LivingServer().CallUDF(PYTHON_MODULE, udfName, request)
+End Function
+
+Private Function NumberedCommand() As String
+    NumberedCommand = ServerCommand() & " " & CStr(nLost)
+End Function
+
+Private Sub GiveUpServer()
+#If Mac Then
+#Else
+    Dim unused As Variant
+    XLPyDLLActivateAuto unused, NumberedCommand(), END_SERVER
+#End If
+    nLost = nLost + 1
+    hasStarted = False
+End Sub
+
 #If Mac Then
 ' Returns at once: Python can't reach a Mac's Excel while a macro runs.
 Public Sub RunPythonOnMac(ByVal request As Variant)
     Dim code As String, reply As String, i As Long
-    code = "from xlsolv.hosts.excel.buttons import press_on_mac;press_on_mac('"
+    ' As Python exits, xlwings would run any macro named CleanUp in the user's workbooks.
+    code = "import atexit,xlwings._xlmac as m;atexit.unregister(m.cleanup);" & _
+        "from xlsolv.hosts.excel.buttons import press_on_mac;press_on_mac('"
     For i = LBound(request) To UBound(request)
         code = code & InHex(CStr(request(i))) & ","
     Next i

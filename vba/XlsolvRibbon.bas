@@ -6,11 +6,11 @@ Private Const ADDIN_FILE As String = "xlsolv.xlam"
 
 Public Sub XlsolvNew(control As IRibbonControl)
     Dim target As String
-    target = PathToSave(control.Tag & ".xlsx")
+    target = PathToSave(control.Tag, "xlsx")
     If target <> "" Then Press "new", control.Tag, target
 End Sub
 
-' The tag is the template that the button expects, or is empty for any.
+' The tag is the study that the button expects, or is empty for any.
 Public Sub XlsolvRun(control As IRibbonControl)
     If HasWorkbook() Then Press "run", control.Tag, ""
 End Sub
@@ -39,12 +39,18 @@ Public Sub XlsolvVerify(control As IRibbonControl)
 End Sub
 
 Public Sub XlsolvAudit(control As IRibbonControl)
-    Dim target As String, snapshot As String
+    If HasWorkbook() Then WriteFromCopy "audit", "audit copy", "xlsx"
+End Sub
+
+Public Sub XlsolvReport(control As IRibbonControl)
+    If HasWorkbook() Then WriteFromCopy "report", "report", "pdf"
+End Sub
+
+Public Sub XlsolvUpgrade(control As IRibbonControl)
+    Dim hasMacros As Boolean
     If Not HasWorkbook() Then Exit Sub
-    target = PathToSave("audit copy.xlsx")
-    If target = "" Then Exit Sub
-    snapshot = SavedCopy()
-    If snapshot <> "" Then Press "audit", snapshot, target
+    hasMacros = (ActiveWorkbook.FileFormat = xlOpenXMLWorkbookMacroEnabled)
+    WriteFromCopy "upgrade", "upgraded", CStr(IIf(hasMacros, "xlsm", "xlsx"))
 End Sub
 
 ' Excel stores the add-in's path with each workbook, and on another person's machine the path differs.
@@ -62,11 +68,7 @@ Public Sub XlsolvRepairLinks(control As IRibbonControl)
             End If
         Next i
     End If
-    If nRepaired = 0 Then
-        MsgBox "This workbook has no link to xlsolv at another path.", vbInformation, "xlsolv"
-    Else
-        MsgBox "The formulas now use the xlsolv on this computer.", vbInformation, "xlsolv"
-    End If
+    Press "repair", CStr(nRepaired), ""
     Exit Sub
 Failed:
     MsgBox "The links can't be changed. Unprotect the workbook's sheets and try again. " & Err.Description, _
@@ -98,15 +100,24 @@ Private Function HasWorkbook() As Boolean
 End Function
 
 ' Empty if the user cancels. The test is on the type, since False as text differs by language.
-Private Function PathToSave(ByVal suggested As String) As String
+Private Function PathToSave(ByVal suggested As String, ByVal ending As String) As String
     Dim chosen As Variant
 #If Mac Then
-    chosen = Application.GetSaveAsFilename(suggested)
+    chosen = Application.GetSaveAsFilename(suggested & "." & ending)
 #Else
-    chosen = Application.GetSaveAsFilename(suggested, "Excel workbook (*.xlsx), *.xlsx")
+    chosen = Application.GetSaveAsFilename(suggested & "." & ending, ending & " files,*." & ending)
 #End If
     If VarType(chosen) = vbString Then PathToSave = chosen
 End Function
+
+' For a button that makes a new file from the active workbook, and leaves the workbook as it is.
+Private Sub WriteFromCopy(ByVal action As String, ByVal suggested As String, ByVal ending As String)
+    Dim target As String, snapshot As String
+    target = PathToSave(suggested, ending)
+    If target = "" Then Exit Sub
+    snapshot = SavedCopy()
+    If snapshot <> "" Then Press action, snapshot, target
+End Sub
 
 ' The active workbook as it stands, unsaved cells too, in a temporary file that Python deletes.
 Private Function SavedCopy() As String
@@ -137,20 +148,23 @@ End Function
 ' Has Python do a button's work, and shows its message. False if Python refused the input.
 Private Function Press(ByVal action As String, ByVal detail As String, ByVal extra As String) As Boolean
     Dim bookName As String, message As String, answer As Variant
-    Dim succeeded As Boolean, refused As Boolean, wasUpdating As Boolean, oldMode As Long
+    Dim succeeded As Boolean, refused As Boolean, wasUpdating As Boolean, wasAlerting As Boolean, oldMode As Long
     wasUpdating = Application.ScreenUpdating
+    wasAlerting = Application.DisplayAlerts
     On Error GoTo Failed
     If Not ActiveWorkbook Is Nothing Then bookName = ActiveWorkbook.Name
 #If Mac Then
     RunPythonOnMac Array(action, bookName, detail, extra)
 #Else
-    ' Python restores what it changes, but not if it dies. Esc, too, must lead to the clean-up.
-    Application.EnableCancelKey = xlErrorHandler
+    ' Python restores what it changes, but not if it dies. It also watches Esc, which VBA would see too late.
+    Application.EnableCancelKey = xlDisabled
+    ' Or a long run would bring up "Excel is waiting for another application".
+    Application.DisplayAlerts = False
     Application.StatusBar = "xlsolv: starting"
     If bookName <> "" Then oldMode = Application.Calculation
     If action = "run" Or action = "import" Then Application.Calculation = xlCalculationManual
     ForgetFailedStart
-    answer = PythonServer().CallUDF(PYTHON_MODULE, "press", Array(action, bookName, detail, extra), ThisWorkbook)
+    answer = LivingServer().CallUDF(PYTHON_MODULE, "press", Array(action, bookName, detail, extra), ThisWorkbook)
     succeeded = answer(LBound(answer))
     message = answer(UBound(answer))
     refused = Not succeeded
@@ -159,6 +173,7 @@ Finish:
     On Error Resume Next
     If oldMode <> 0 Then Application.Calculation = oldMode
     Application.ScreenUpdating = wasUpdating
+    Application.DisplayAlerts = wasAlerting
     Application.StatusBar = False
     On Error GoTo 0
     If message <> "" Then MsgBox message, IIf(succeeded, vbInformation, vbExclamation), "xlsolv"

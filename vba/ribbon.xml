@@ -10,6 +10,9 @@
           <button id="xlsolvImport" label="Import" size="large" imageMso="ImportTextFile"
                   onAction="XlsolvRibbon.XlsolvImport" screentip="Import a file"
                   supertip="Load policies, contracts, pensioners, a mortality table or a curve from a file. It replaces the table on the active sheet or, if that has none, the table that suits the file."/>
+          <button id="xlsolvUpgrade" label="Upgrade" size="large" imageMso="UpgradeWorkbook"
+                  onAction="XlsolvRibbon.XlsolvUpgrade" screentip="Upgrade the workbook"
+                  supertip="Write a copy of an older workbook in the newest format, run it, and open it. The original is not changed."/>
         </group>
         <group id="xlsolvRuns" label="Run">
           <button id="xlsolvRunOrsa" label="Run ORSA" size="large" imageMso="MacroPlay" tag="orsa"
@@ -20,7 +23,7 @@
                   supertip="Find the risky share for the active allocation workbook, and write the results."/>
           <button id="xlsolvRun" label="Run" size="large" imageMso="CalculateNow"
                   onAction="XlsolvRibbon.XlsolvRun" screentip="Run this workbook"
-                  supertip="Run whichever template is active. If the run fails, the earlier results stay."/>
+                  supertip="Run whichever template is active. Esc stops it. If the run fails or is stopped, the earlier results stay."/>
         </group>
         <group id="xlsolvFormulas" label="Formulas">
           <menu id="xlsolvInsert" label="Insert formula" size="large" imageMso="FunctionWizard"
@@ -28,9 +31,12 @@
                 supertip="Add a sheet with a working formula and its assumptions, ready to type over."/>
           <button id="xlsolvRepairLinks" label="Repair links" size="large" imageMso="HyperlinkInsert"
                   onAction="XlsolvRibbon.XlsolvRepairLinks" screentip="Repair links to xlsolv"
-                  supertip="Point the formulas of a workbook from another computer at the xlsolv on this one."/>
+                  supertip="Mend #NAME? in xlsolv's formulas: point them at the xlsolv on this computer, and enter them again."/>
         </group>
         <group id="xlsolvHandOver" label="Hand over">
+          <button id="xlsolvReport" label="Report" size="large" imageMso="FileSaveAsPdfOrXps"
+                  onAction="XlsolvRibbon.XlsolvReport" screentip="Write the report"
+                  supertip="Print the pages for the board, and the inputs, to one PDF. The results must be up to date."/>
           <button id="xlsolvVerify" label="Verify" size="large" imageMso="AcceptInvitation"
                   onAction="XlsolvRibbon.XlsolvVerify" screentip="Verify the results"
                   supertip="Compute every result again and list the cells that differ. The workbook is not changed."/>

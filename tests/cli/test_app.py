@@ -19,7 +19,7 @@ def test_a_file_name_is_no_pattern_and_redirected_output_is_utf_8(tmp_path):
 
 def test_eval_keeps_every_letter(tmp_path):
     (tmp_path / "p.csv").write_text(
-        "id,entry_age,elapsed,term,sum_insured,type\nŁódź θ,40,2,10,1000,term\n", encoding="utf-8"
+        "id,entry_age,elapsed,term,sum_insured,product\nŁódź θ,40,2,10,1000,term\n", encoding="utf-8"
     )
-    done = xlsolv(tmp_path, "eval", "NORBERG_PREMIUM", "p.csv", "example")
+    done = xlsolv(tmp_path, "eval", "NORBERG_SHARES", "p.csv", "example")
     assert "\nŁódź θ," in done.stdout, done.stderr

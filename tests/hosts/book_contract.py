@@ -111,3 +111,11 @@ class BookContract:
 
     def test_a_grid_names_its_cells_as_the_sheet_does(self, book):
         assert grid_at(book, TABLE).place(1, 2) == "Inputs!D4"
+
+    @pytest.mark.parametrize("number", [40.0, 20240000123.0])
+    def test_a_number_that_replaces_a_date_comes_back_as_a_number(self, book, number):
+        day = dt.date(2024, 2, 29)
+        book.write(TABLE, [[day, day, day], [day, day, day]])
+        book.write(TABLE, [[number, day, None], [day, "text", None]])
+        book.write(TABLE.part(0, 2), [[number]])
+        assert book.read(TABLE) == [[number, day, number], [day, "text", None]]

@@ -27,7 +27,7 @@ from pyopenvba.interpreter._values import (
 
 ERROR_BASE = -2146828288
 PARAMETER_NOT_FOUND = -2147352572
-_APPLESCRIPT = "value value2 string_value entire_row hidden filter_mode full_name date_1904"
+_APPLESCRIPT = "value value2 string_value entire_row hidden filter_mode full_name date_1904 center_footer"
 _PYWIN32 = """pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com
     win32com.client win32com.server win32com.server.dispatcher win32com.server.policy win32com.server.util"""
 
@@ -101,6 +101,8 @@ class Com:
     def __getattr__(self, name):
         if name == "activate_object":
             return self.Activate
+        if name == "page_setup_object":
+            return self.PageSetup
         if name in _APPLESCRIPT.split():
             return AppleReference(self, name)
         if self._member(name).kind == "method" or name == "Range":

@@ -1,7 +1,7 @@
 """An Excel with the built add-in loaded, as far as that can be had without Excel.
 
 The VBA is read back from the .xlam and run by pyOpenVBA's interpreter against its model of Excel, whose
-cells call the wrappers. Only the two DLL functions, the dialogs and a few members that the model lacks
+cells call the wrappers. Only the functions of DLLs, the dialogs and a few members that the model lacks
 are stood in for.
 """
 
@@ -10,19 +10,21 @@ import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
+import openpyxl
 import xlwings
 from pyopenvba.apps.excel import (
     Application,
     ExcelApplication,
     Range,
     Workbook,
+    Worksheet,
     _evaluate,
     _worksheet_functions,
 )
 from pyopenvba.apps.excel._calc import Calculator
 from pyopenvba.apps.excel._engine_book import scalar
 from pyopenvba.apps.excel._io import save_workbook
-from pyopenvba.apps.excel._model import ColumnsOf
+from pyopenvba.apps.excel._model import ColumnsOf, Workbooks
 from pyopenvba.formula._calc import registry, values
 from pyopenvba.interpreter._inventory import members_of
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
@@ -47,12 +49,17 @@ Public Function LoadLibraryA(ByVal fileName As String) As Long
     LoadLibraryA = Outside.Load(fileName)
 End Function
 Public Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal commandLine As String, ByVal mode As Long)
-    If Outside.Start(commandLine) Then
+    If mode = -1 Then
+        Outside.Finish commandLine
+    ElseIf Outside.Start(commandLine) Then
         Set result = Outside
     Else
         result = "Could not create Python process."
         XLPyDLLActivateAuto = -2147467259
     End If
+End Function
+Public Function FindWindowA(ByVal className As String, ByVal title As String) As Long
+    FindWindowA = Outside.Window(className)
 End Function
 Public Function AppleScriptTask(script As String, handler As String, fields As String) As String
     AppleScriptTask = Outside.Script(script, handler, fields)
@@ -80,6 +87,7 @@ class Outside(VBAObject):
     def __init__(self, folder):
         self.folder, self.loaded, self.commands, self.scripts = folder, [], [], []
         self.has_dll = self.has_python = True
+        self.dead, self.ended, self.windows = set(), [], set()
         self.run_script = lambda fields: ""
 
     @method
@@ -97,12 +105,30 @@ class Outside(VBAObject):
         return self.has_python
 
     @method
+    def Finish(self, command):
+        self.ended.append(command)
+
+    @method
+    def Window(self, kind):
+        return VBAInt(int(kind in self.windows), "Long")
+
+    @method
+    def Len(self, text):
+        self._require_life()
+        return VBAInt(len(text), "Long")
+
+    def _require_life(self):
+        if self.commands[-1] in self.dead:
+            raise error(-2147417848, "The object invoked has disconnected from its clients.")
+
+    @method
     def Script(self, script, handler, fields):
         self.scripts.append((script, handler, fields))
         return self.run_script(fields)
 
     @method
     def CallUDF(self, *arguments):
+        self._require_life()
         try:
             answer = com_server.XLPython().CallUDF(*map(to_python, arguments))
         except Exception as problem:
@@ -120,6 +146,24 @@ class Control(VBAObject):
     @member
     def Tag(self):
         return self.tag
+
+
+class StandardBar(VBAObject):
+    """A command bar, which stands in for its own first control too."""
+
+    enabled = True
+
+    @method
+    def Controls(self, index):
+        return self
+
+    @member
+    def Enabled(self):
+        return self.enabled
+
+
+class PageSetup(VBAObject):
+    vba_type_name = "PageSetup"
 
 
 def _add(owner, name, getter, *parameters, kind="method", setter=None):
@@ -153,6 +197,22 @@ def _save_copy(book, path):
     return EMPTY
 
 
+def _page_setup(sheet):
+    if not sheet.book.application.notes.has_printer:
+        raise error(1004, "Unable to set the property of the PageSetup class.")
+    return sheet.__dict__.setdefault("page_setup", PageSetup())
+
+
+def _export(book, kind, path, *_):
+    """Notes the sheets that Excel would print. The model doesn't load their being hidden."""
+    file = openpyxl.load_workbook(Path(book.path, book.name), read_only=True)
+    shown = [sheet.title for sheet in file if sheet.sheet_state == "visible"]
+    file.close()
+    book.application.notes.printed.append((book.application.calculation, shown))
+    Path(path).write_bytes(b"%PDF-1.7")
+    return EMPTY
+
+
 def _change_link(book, old, new, kind):
     links = book.application.notes.links
     links[links.index(old)] = new
@@ -165,12 +225,32 @@ ColumnsOf.vba_add_member(MemberSpec("AutoFit", "method", lambda _: EMPTY))  # th
 _add_property(Application, "Hwnd", VBAInt(1, "Long"))
 _add_property(Application, "EnableCancelKey", VBAInt(1, "Long"))
 _add_property(Application, "ReferenceStyle", VBAInt(1, "Long"))
+_add_property(Application, "AutomationSecurity", VBAInt(1, "Long"))
+_add_property(Application, "International", to_variant([*[""] * 25, "General"]))
+_add_property(PageSetup, "CenterFooter", "")
 _add_property(Workbook, "IsAddin", True)
 _add_property(Workbook, "Date1904", False)
 _add_property(Workbook, "FileFormat", VBAInt(51, "Long"))
 _add(Application, "MacroOptions", _macro_options, "Macro", "Description", "Category", "ArgumentDescriptions")
 _add(Application, "GetOpenFilename", lambda app: app.notes.chosen)
 _add(Application, "GetSaveAsFilename", lambda app, *_: app.notes.chosen, "InitialFilename", "FileFilter")
+_add(Application, "CommandBars", lambda app, _: app.notes.bar, "Index")
+_add(Worksheet, "PageSetup", _page_setup, kind="property")
+_EXPORT = (
+    "Type",
+    "Filename",
+    "Quality",
+    "IncludeDocProperties",
+    "IgnorePrintAreas",
+    "From",
+    "To",
+    "OpenAfterPublish",
+)
+_add(Workbook, "ExportAsFixedFormat", _export, *_EXPORT)
+_open, _OPEN = Workbooks._vba_members["open"].getter, ("Filename", "UpdateLinks", "ReadOnly")
+Workbooks._vba_members["open"] = MemberSpec(
+    "Open", "method", lambda b, path, *_: _open(b, path), parameters=_OPEN
+)
 _add(Workbook, "SaveCopyAs", _save_copy, "Filename")
 _add(Workbook, "ChangeLink", _change_link, "Name", "NewName", "Type")
 _add(Workbook, "LinkSources", lambda b, _: to_variant(b.application.notes.links or None), "Type")
@@ -200,18 +280,20 @@ def _worksheet_function(name):
 
 
 class Excel:
-    def __init__(self, modules, folder, system="Win64"):
+    def __init__(self, modules, folder, system="Win64", outside=Outside):
         self.model = ExcelApplication()
         self.api = Com(self.model.application)
         self.app = xlwings.App(impl=_xlwindows.App(xl=self.api))
-        self.outside = Outside(folder)
+        self.outside = outside(folder)
         (folder / "temp").mkdir(exist_ok=True)
 
         addin = self.model.add_workbook()  # open, but not among the workbooks
         addin.name, addin.path = "xlsolv.xlam", str(folder)
         addin.Close(False)
         self.model.application._this_workbook = addin
-        self.notes = SimpleNamespace(addin=addin, wizard={}, links=[], chosen=False)
+        self.notes = SimpleNamespace(
+            addin=addin, wizard={}, links=[], chosen=False, bar=StandardBar(), has_printer=True, printed=[]
+        )
         self.model.application.notes = self.notes
 
         for name, code in modules.items():
@@ -254,4 +336,4 @@ class Excel:
 
     @property
     def state(self):
-        return self.api.Calculation, self.api.ScreenUpdating, self.api.StatusBar
+        return self.api.Calculation, self.api.ScreenUpdating, self.api.StatusBar, self.api.DisplayAlerts

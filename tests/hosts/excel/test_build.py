@@ -9,9 +9,12 @@ import olefile
 import pytest
 from lxml import etree
 from pyopenvba.exceptions import VBACompileError
+from pyopenvba.vba import decompress
 from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_workbook
 
+from tests.books.editing import parts
 from tests.hosts.excel.stand_in import SYSTEMS, Excel, read_modules
+from tests.schemas import schema_errors
 from xlsolv import InputError
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts.excel.build import build_xlam, read_stamp, vba_modules, write_modules
@@ -52,7 +55,7 @@ def broken(tmp_path, module, old, new):
 
 def test_olevba_reads_back_our_modules_and_none_of_xlwings(modules):
     written = vba_modules(current_runtime())
-    assert set(modules) == {*written, "Sheet2"}
+    assert set(modules) == {*written, "Sheet1"}
     for name, source in written.items():
         assert modules[name].replace("\r\n", "\n").endswith(source), name
 
@@ -67,9 +70,31 @@ def test_the_package_is_an_add_in_with_an_empty_sheet(addin):
         parts = {
             name: etree.fromstring(package.read(name)) for name in package.namelist() if ".bin" not in name
         }
-        assert parts["xl/workbook.xml"].xpath("//@name | //@visibility") == ["xlsolv"]
+        assert parts["xl/workbook.xml"].xpath("//*[@sheetId]/@name | //@visibility") == ["Sheet1"]
         assert parts["xl/worksheets/sheet1.xml"].find(".//{*}c") is None
         assert b"addin.macroEnabled" in package.read("[Content_Types].xml")
+
+
+def test_the_package_follows_the_schemas(addin):
+    assert schema_errors(addin) == []
+
+
+def test_the_schema_check_catches_a_wrong_ribbon(addin, tmp_path):
+    with zipfile.ZipFile(tmp_path / "wrong.xlam", "w") as package:
+        for name, content in parts(addin).items():
+            package.writestr(name, content.replace(b'size="large"', b'size="huge"'))
+    assert "huge" in schema_errors(tmp_path / "wrong.xlam")[0]
+
+
+def test_the_package_holds_no_name_or_path_of_whoever_made_its_shell(addin):
+    contents = parts(addin)
+    with olefile.OleFileIO(contents.pop("xl/vbaProject.bin")) as project:
+        for stream in project.listdir():
+            contents["/".join(stream)] = project.openstream(stream).read()
+    contents["VBA/dir"] = decompress(contents["VBA/dir"])
+    del contents["docProps/core.xml"], contents["VBA/XlsolvSettings"]  # which hold this Python's path
+    assert b"MSO.DLL" in contents["VBA/dir"]
+    assert not re.findall(rb"(?i)myaddin|\\users\\|msforms|abspath|creator", b" ".join(contents.values()))
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
@@ -86,7 +111,7 @@ def test_the_vba_keeps_within_the_compilers_limits(modules):
     for name, code in modules.items():
         assert code.isascii() and max(map(len, code.splitlines())) < 1000, name
         assert not re.search(r"( _\r\n.*){24}", code), name
-    assert len(modules["XlsolvDescriptions"]) < 60_000, "a procedure compiles to 64 KB at most: split it"
+        assert max(map(len, re.split(r"\nEnd (?:Sub|Function)", code))) < 30_000, "64 KB at most, in UTF-16"
 
 
 def test_the_static_check_catches_a_misspelt_name_and_a_lost_argument(tmp_path):
@@ -116,7 +141,7 @@ def test_the_ribbon_has_every_button_each_with_an_icon_and_a_tip(addin):
     root = ribbon(addin)
     assert set(root.xpath("//*[@size]/@label")) == {
         *("New", "Import", "Run ORSA", "Run Allocation", "Run", "Insert formula"),
-        *("Verify", "Audit copy", "Repair links", "Self-test", "Help"),
+        *("Verify", "Audit copy", "Repair links", "Self-test", "Help", "Report", "Upgrade"),
     }
     for control in root.iter("{*}button", "{*}menu"):
         assert all(
@@ -163,7 +188,7 @@ def test_a_path_with_spaces_and_accents_reaches_the_dll(tmp_path):
         excel = Excel(modules, tmp_path, system)
         excel.model.run("PythonServer")
         assert excel.outside.loaded == [f"{folder}\\xlwings{bits}-0.99.1.dll"]
-        assert excel.outside.commands == [f'"{runtime.python}" -E -P -m xlsolv.hosts.excel.server $(CLSID)']
+        assert excel.outside.commands == [f'"{runtime.python}" -E -P -m xlsolv.hosts.excel.server $(CLSID) 0']
 
 
 def test_a_path_that_the_launchers_would_mangle_is_refused():

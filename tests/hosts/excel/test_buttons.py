@@ -1,27 +1,35 @@
 """Clicks on the ribbon: the built VBA, xlwings' `CallUDF`, the live adapter, and a model of Excel."""
 
+import atexit
+import datetime as dt
 import os
+import re
 import shlex
 import subprocess
+import sys
+import time
+from types import SimpleNamespace
 
 import pytest
 import xlwings
 
-from tests.hosts.excel.stand_in import Excel
+from tests.hosts.excel.stand_in import MANUAL, Excel
 from tests.support import REFERENCE, ROOT
 from xlsolv.books.cells.grids import grid_at
 from xlsolv.books.cells.input_cells import table_area
+from xlsolv.books.cells.seal import seal_of, seals_in
 from xlsolv.books.declaring.names import BASIS
 from xlsolv.books.declaring.template import ResultTable, Sentences
+from xlsolv.books.running.reporting import report_sheets
 from xlsolv.formulas.registry import formulas
-from xlsolv.hosts.excel import buttons, selftest, udfs
+from xlsolv.hosts.excel import buttons, selftest, stopping, udfs
 from xlsolv.hosts.excel.build import vba_modules
-from xlsolv.hosts.excel.runtime import Runtime
+from xlsolv.hosts.excel.runtime import Runtime, xlwings_file
 from xlsolv.hosts.file import FileBook, workbooks
 from xlsolv.templates.catalogue import template_of, templates
 
-AT_REST = (-4105, True, False)
-"""Automatic calculation, the screen updating, and Excel's own status bar."""
+AT_REST = (-4105, True, False, True)
+"""Automatic calculation, the screen updating, Excel's own status bar, and its alerts."""
 
 
 def least_work(name):
@@ -80,8 +88,10 @@ def test_run_orsa_reads_unsaved_cells_and_writes_what_the_command_writes(
 
     outcome = workbooks.run_workbook(orsa_file, tmp_path / "out.xlsx", [("assets", "130")])
     assert results(orsa.book) == results(FileBook.open(tmp_path / "out.xlsx")) != before
-    assert said == ["\n".join(f"Warning: {warning}" for warning in outcome.warnings)] * bool(outcome.warnings)
-    assert statuses[0].startswith("xlsolv: Running") and statuses[-2].endswith("100%")
+    [seal] = seals_in(orsa.api.Worksheets("Results").PageSetup.CenterFooter)
+    assert seal == seal_of(orsa.book, template_of(orsa.book))
+    assert said[0].splitlines() == [f"Done. Seal: {seal}", *(f"Warning: {w}" for w in outcome.warnings)]
+    assert statuses[0].startswith("xlsolv: Running") and statuses[-2].endswith("100%. Esc stops it")
     assert (orsa.state, orsa.api.ActiveSheet.Name) == (AT_REST, "Results")
 
 
@@ -91,7 +101,7 @@ def test_a_failed_run_names_the_cell_and_leaves_everything(orsa, mode):
     cell = enter(orsa.book, "asset_vol", 6.0)
     orsa.api.Calculation = mode
     assert orsa.click("XlsolvRun") == [f'{cell}: "asset_vol" is 6, which would be 600%. Enter 0.06 or 6%.']
-    assert (results(orsa.book), orsa.state) == (before, (mode, True, False))
+    assert (results(orsa.book), orsa.state) == (before, (mode, True, False, True))
 
 
 def test_a_run_that_cannot_write_its_record_puts_the_results_back(orsa):
@@ -101,6 +111,41 @@ def test_a_run_that_cannot_write_its_record_puts_the_results_back(orsa):
     [message] = orsa.click("XlsolvRun")
     assert message.startswith("Excel refused to change Record!")
     assert (results(orsa.book), orsa.state) == (before, AT_REST)
+
+
+def test_with_no_printer_a_run_succeeds_and_says_that_the_footers_lack_the_seal(orsa):
+    orsa.notes.has_printer = False
+    [message] = orsa.click("XlsolvRun")
+    assert message.startswith("Done.") and message.count("Add a printer") == 1
+
+
+@pytest.mark.parametrize("callback", ["XlsolvRun", "XlsolvVerify"])
+def test_a_tap_on_esc_stops_the_work_and_loses_nothing(orsa, monkeypatch, tmp_path, callback):
+    enter(orsa.book, "assets", 130.0)
+    before, presses = results(orsa.book), []
+
+    def show(_, text):
+        if text and not presses:
+            presses.append(True)
+            while presses[-1]:  # until the key has been seen, and is up again
+                time.sleep(0.01)
+
+    def is_down(_):
+        was_down = presses == [True]
+        presses.extend([len(presses) < 2] * bool(presses))
+        return was_down
+
+    monkeypatch.setattr(type(orsa.app), "status_bar", property(None, show))
+    monkeypatch.setattr(stopping, "is_escape_down", is_down)
+    assert orsa.click(callback) == ["Stopped. Nothing has been changed."]
+    assert (results(orsa.book), orsa.state) == (before, AT_REST) and not list(tmp_path.rglob("*xlsolv-copy*"))
+    assert "Stopped" not in orsa.click(callback)[0]
+
+
+def test_a_click_replaces_a_server_that_has_died(excel):
+    excel.click("XlsolvHelp")
+    excel.outside.dead = {first := excel.outside.commands[-1]}
+    assert excel.click("XlsolvHelp") == [] and excel.outside.ended == [first] != excel.outside.commands[-1:]
 
 
 def test_excel_is_restored_even_if_python_dies(orsa, monkeypatch):
@@ -126,7 +171,15 @@ def test_a_run_needs_the_right_workbook(orsa):
     assert "not an xlsolv workbook" in orsa.click("XlsolvRun")[0]
     for workbook in list(orsa.app.books):
         workbook.close()
-    for callback in ("XlsolvRun", "XlsolvImport", "XlsolvVerify", "XlsolvAudit", "XlsolvRepairLinks"):
+    for callback in (
+        "XlsolvRun",
+        "XlsolvImport",
+        "XlsolvVerify",
+        "XlsolvAudit",
+        "XlsolvRepairLinks",
+        "XlsolvReport",
+        "XlsolvUpgrade",
+    ):
         assert orsa.click(callback)[0].startswith("Open a workbook first.")
 
 
@@ -176,6 +229,28 @@ def test_import_loads_what_the_command_loads_and_text_stays_text(orsa, orsa_file
     assert {"=1+1", "00123", 60.5} <= {cell for row in rows for cell in row} and orsa.state == AT_REST
 
 
+def test_import_leaves_no_date_format_under_a_number(orsa, tmp_path):
+    file = tmp_path / "contracts.csv"
+    file.write_text("id,term,reserve\n20240000123,10,60\n40000,5,40\n", encoding="utf-8")
+    corner = orsa.book.area("Contracts")
+    orsa.book.write(corner.part(1, 0, 3, 3), [[dt.date(2030, 1, 31)] * 3] * 3)
+    orsa.book.cells(corner.part(1, 0, 3, 3)).number_format = "yyyy-mm-dd"
+    orsa.book.cells(corner.part(3, 0)).value = 20240000123.0
+    assert orsa.click("XlsolvImport", chosen=file)[0].startswith("Imported 2 rows")
+    rows = table(orsa.book, "Contracts").rows[1:]
+    assert [list(map(float, row)) for row in rows] == [[10, 60, 20240000123], [5, 40, 40000]]
+    assert orsa.click("XlsolvRun")[0].startswith("Done.")
+
+
+def test_options_are_split_between_them_and_never_inside_one():
+    typed = "sheet=My data column_map=sex=Code(A=male, B=female); age=Alter decimal_mark = point"
+    assert buttons._settings(typed) == [
+        ("sheet", "My data"),
+        ("column_map", "sex=Code(A=male, B=female); age=Alter"),
+        ("decimal_mark", "point"),
+    ]
+
+
 def test_import_asks_for_the_option_that_settles_a_file(orsa, tmp_path):
     file = tmp_path / "contracts.csv"
     file.write_text("term,held by us\n10,60\n", encoding="utf-8")
@@ -199,8 +274,9 @@ def test_import_fills_the_table_on_the_active_sheet(orsa, tmp_path):
     assert table(orsa.book, "Stresses").rows == [["label", "Crash"], ["assets", 100.0]]
 
 
-def test_verify_sees_unsaved_cells_and_leaves_no_file(orsa, tmp_path):
-    assert orsa.click("XlsolvVerify") == ["Every result agrees with the inputs."]
+def test_verify_sees_unsaved_cells_and_leaves_no_file(orsa, orsa_file, tmp_path):
+    seal = workbooks.examine_workbook(orsa_file).seal
+    assert orsa.click("XlsolvVerify") == [f"Every result agrees with the inputs. Seal: {seal}"]
     table = next(block for block in template_of(orsa.book).results if isinstance(block, ResultTable))
     cell = orsa.book.area(table.name).part(1, 1)
     orsa.book.write(cell, [[12345.0]])
@@ -211,10 +287,33 @@ def test_verify_sees_unsaved_cells_and_leaves_no_file(orsa, tmp_path):
 
 def test_audit_copy_writes_a_copy_that_verifies(orsa, tmp_path):
     copy = tmp_path / "for the auditor.xlsx"
-    assert orsa.click("XlsolvAudit", chosen=copy) == [f"Wrote {copy}."]
-    assert workbooks.verify_workbook(copy) == []
+    said, verdict = orsa.click("XlsolvAudit", chosen=copy), workbooks.examine_workbook(copy)
+    assert said == [f"Wrote {copy}.\nSeal: {verdict.seal}"] and verdict.differences == []
     assert "already exists" in orsa.click("XlsolvAudit", chosen=copy)[0]
     assert not list(tmp_path.rglob("*xlsolv-copy*"))
+
+
+def test_report_has_excel_print_a_copy_of_the_boards_pages(orsa, orsa_file, tmp_path):
+    pdf, sheets = tmp_path / "board é.pdf", report_sheets(orsa.book, template_of(orsa.book))
+    assert orsa.click("XlsolvReport", chosen=pdf.with_suffix("")) == [f"Wrote {pdf}."]
+    assert orsa.notes.printed == [(MANUAL, sheets)] and pdf.read_bytes().startswith(b"%PDF")
+    assert all(sheet.visible for sheet in orsa.app.books.active.sheets) and len(orsa.app.books) == 2
+    assert (orsa.api.ActiveWorkbook.Name, orsa.state) == (orsa_file.name, AT_REST)
+    assert "already exists" in orsa.click("XlsolvReport", chosen=pdf)[0]
+    enter(orsa.book, "assets", 130.0)
+    assert "stale" in orsa.click("XlsolvReport", chosen=tmp_path / "stale.pdf")[0]
+    assert list(tmp_path.rglob("*.pdf")) == [pdf] and not list(tmp_path.rglob("*xlsolv-copy*"))
+
+
+def test_upgrade_opens_a_newer_copy_with_the_unsaved_cells(excel, tmp_path):
+    old = excel.app.books.open(ROOT / "tests/fixtures/formats/1/guarantee.xlsx")
+    enter(excel.book, "equity_vol", 0.21)
+    assert excel.click("XlsolvUpgrade", chosen=tmp_path / "new")[0].startswith(
+        f"Wrote {tmp_path / 'new.xlsx'}."
+    )
+    assert template_of(excel.book) is templates()["guarantee"] and old.name == "guarantee.xlsx"
+    assert ["equity_vol", 0.21] in excel.book.read(excel.book.area(BASIS))
+    assert excel.click("XlsolvUpgrade", chosen=tmp_path / "newer")[0].startswith("new.xlsx has format")
 
 
 def test_a_binary_workbook_must_be_saved_in_another_format_first(orsa):
@@ -250,16 +349,6 @@ def test_before_dynamic_arrays_insert_types_an_array_formula(excel, monkeypatch)
     assert last.HasArray and last.Value == udfs.spill("SOLV_LABELS", "SOLV_SCR")[-1][-1]
 
 
-def test_repair_links_changes_only_other_copies_of_the_add_in(excel):
-    ours = excel.notes.addin.vba_get("FullName")
-    assert "no link" in excel.click("XlsolvRepairLinks")[0]
-    others = [r"C:\Data\not-xlsolv.xlam", r"C:\xlsolv.xlam\rates.xlsx"]
-    excel.notes.links = [r"C:\Users\a\XLSTART\XLSOLV.xlam", "/Users/b/Excel/xlsolv.xlam", *others]
-    assert excel.click("XlsolvRepairLinks") == ["The formulas now use the xlsolv on this computer."]
-    assert excel.notes.links == [ours, ours, *others]
-    assert "no link" in excel.click("XlsolvRepairLinks")[0]
-
-
 def test_help_lists_every_formula_with_no_workbook_open(excel):
     excel.app.books.active.close()
     assert excel.click("XlsolvHelp") == []
@@ -282,6 +371,7 @@ def test_the_self_test_fails_when_excel_shows_a_wrong_number(excel, quick_templa
     failed = {title: problem for verdict, title, problem in shown(excel)[4:] if verdict == "FAIL"}
     assert failed['=SOLV_PD(1,"example")'] == "Excel shows 0.5 where 0.392094280813 is right."
     assert {"SOLV_PD, with its basis in cells", 'Running the "orsa" template'} <= set(failed)
+    assert "Excel shows 0.5 where" in failed['Recalculating the formulas of the "orsa" template']
 
 
 def test_the_self_tests_values_are_reference_values():
@@ -343,8 +433,14 @@ def test_on_a_mac_a_click_goes_through_the_shell_as_digits(mac, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(type(xlwings.apps), "active", mac.app)
     monkeypatch.setattr(type(mac.app), "alert", lambda _, text, title, mode: alerts.append((text, mode)))
+    engine, at_exit = SimpleNamespace(cleanup=object()), []
+    monkeypatch.setitem(sys.modules, "xlwings._xlmac", engine)
+    monkeypatch.setattr(xlwings, "_xlmac", engine, raising=False)
+    monkeypatch.setattr(atexit, "unregister", at_exit.append)
     code = arguments[arguments.index("-c") + 1]
     exec(code, {})
+    source = xlwings_file("_xlmac.py").read_text(encoding="utf-8")
+    assert at_exit == [engine.cleanup] and re.findall(r"@atexit.register\ndef (\w+)", source) == ["cleanup"]
     assert results(mac.book) != before and mac.state == AT_REST
     enter(mac.book, "assets", "plenty")
     exec(code, {})

@@ -94,6 +94,20 @@ def test_an_add_in_that_excel_has_open_stays_whole(home, monkeypatch):
     assert files(home) == before
 
 
+def test_an_add_in_that_cannot_be_read_is_not_taken_for_anothers(home, monkeypatch):
+    installing.install()
+
+    def locked(_):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(Path, "read_bytes", locked)
+    for command in (installing.install, installing.uninstall):
+        with pytest.raises(InputError, match=r"can't be read \(Permission denied\)\. Close Excel"):
+            command()
+    [check] = doctor._addin_checks(installing.startup_folder() / "xlsolv.xlam", current_runtime())
+    assert not check.ok and "Close Excel" in check.remedy
+
+
 @pytest.fixture
 def runtime(home, monkeypatch):
     """A Windows on which all is well."""
@@ -202,6 +216,19 @@ def test_doctor_starts_python_as_excel_does(home, python, monkeypatch):
     give_packages(packages)
     assert doctor._start_check(runtime).ok
     assert not doctor._start_check(Runtime(executable + "-gone", str(home), "1")).ok
+
+
+def test_doctor_does_not_wait_for_a_process_that_its_probe_leaves_behind(home, python, monkeypatch, tmp_path):
+    executable, packages = python
+    wait = f"import os, time\nwhile os.path.exists({str(flag := tmp_path / 'wait')!r}): time.sleep(0.05)"
+    flag.touch()
+    leave = f"import os, subprocess, sys; subprocess.Popen([sys.executable, '-c', {wait!r}]); os._exit(0)"
+    (packages / "bridge.py").write_text(leave, encoding="utf-8")
+    monkeypatch.setitem(doctor._BRIDGES, "Windows", ["bridge"])
+    try:
+        assert doctor._start_check(Runtime(executable, str(home), "1")).ok
+    finally:
+        flag.unlink()
 
 
 def test_the_server_imports_nothing_from_a_workbooks_folder(python, tmp_path):

@@ -132,3 +132,21 @@ def test_a_filtered_sheet_is_refused(workbook, book):
 def test_the_date_system_is_the_workbooks(workbook, book):
     workbook.api.Date1904 = True
     assert book.from_1904
+
+
+def test_a_number_too_large_for_its_date_format_hides_no_date(workbook, book):
+    rows = [[dt.date(2020, 1, 2), dt.date(2020, 1, 3)], [20240000123.0, 5.0], [dt.date(2020, 1, 4), "a"]]
+    book.write(TABLE.part(0, 0, 3, 2), rows)
+    workbook.sheets["Inputs"]["B4"].number_format = "yyyy-mm-dd"
+    with pytest.raises(ComError, match="Overflow"):
+        workbook.sheets["Inputs"]["B3:C5"].raw_value  # noqa: B018
+    assert book.read(TABLE.part(0, 0, 3, 2)) == rows
+
+
+def test_a_footer_is_put_back_with_the_rest(workbook, book):
+    book.set_footer("Inputs", "earlier")
+    with pytest.raises(KeyboardInterrupt), book.changing():
+        book.set_footer("Inputs", "later")
+        assert workbook.sheets["Inputs"].api.PageSetup.CenterFooter == "later"
+        raise KeyboardInterrupt
+    assert workbook.sheets["Inputs"].api.PageSetup.CenterFooter == "earlier"

@@ -1,8 +1,11 @@
 """Formulas typed into cells: the built wrappers, xlwings' `CallUDF`, our UDFs and back."""
 
+import dataclasses
 import datetime as dt
 
 import pytest
+from pyopenvba.apps.excel import Range
+from pyopenvba.interpreter._values import EMPTY, VBAArray
 
 import xlsolv
 from tests.hosts.excel.stand_in import Excel
@@ -216,3 +219,59 @@ def test_on_a_mac_a_formula_says_what_it_needs(modules, tmp_path):
     excel.new_book()
     assert excel.type('=SOLV_PD(10,"example")') == [[NA]]
     assert why(excel) == "xlsolv's formulas need Excel for Windows, or LibreOffice."
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The formulas that have reached Python."""
+    names = []
+    monkeypatch.setattr(udfs, "spill", lambda name, *rest: names.append(name) or spill(name, *rest))
+    return names
+
+
+@pytest.mark.parametrize("has_dialog", [False, True])
+@pytest.mark.parametrize("has_commands", [False, True])
+def test_nothing_is_computed_while_the_wizard_is_open(excel, calls, monkeypatch, has_dialog, has_commands):
+    monkeypatch.setattr(excel.outside, "windows", {"bosa_sdm_XL9"} if has_dialog else set())
+    monkeypatch.setattr(excel.notes.bar, "enabled", has_commands)
+    is_open = has_dialog and not has_commands
+    assert excel.type('=SOLV_PD(10,"example")') == ([[NA]] if is_open else spill("SOLV_PD", 10, "example"))
+    assert bool(calls) != is_open
+
+
+@pytest.mark.parametrize("address", ["D2", "C1:D3"])
+def test_nothing_is_computed_from_a_cell_that_awaits_calculation(excel, calls, monkeypatch, address):
+    excel.put(0, 2, [[1.0, 2.0], [3.0, None], [5.0, 6.0]])
+    excel.type("=2+2", row=1, column=3)
+    cells = Range._vba_members["value2"]
+
+    def before_d2(block):
+        value = cells.getter(block)
+        if isinstance(value, VBAArray) and block.vba_get("Address") == "$C$1:$D$3":
+            value.items[4] = EMPTY
+        return EMPTY if block.vba_get("Address") == "$D$2" else value
+
+    with monkeypatch.context() as early:
+        early.setitem(Range._vba_members, "value2", dataclasses.replace(cells, getter=before_d2))
+        assert excel.type(f'=SOLV_PD({address},"example")', row=5) == [[NA]] and calls == []
+    assert isinstance(excel.type(f'=SOLV_PD({address},"example")', row=5)[0][0], float)
+
+
+def test_a_blank_beside_a_formula_awaits_nothing(excel):
+    excel.type("=2+2", column=2)
+    assert excel.type('=SOLV_PD(C1:C2,"example")') == [[VALUE]] and "C2" in why(excel)
+
+
+def test_a_number_too_large_for_its_date_format_hides_no_date_in_another_column(excel):
+    excel.put(0, 2, [[dt.date(1900, 3, 1), 20240000123.0]])
+    excel.api.Range("D1").NumberFormat = "yyyy-mm-dd"
+    assert excel.type('=SOLV_PD(C1:D1,"example")') == [[VALUE]] and "is the date 1900-03-01" in why(excel)
+
+
+def test_a_server_that_has_died_is_replaced_at_the_next_formula(modules, tmp_path):
+    excel = Excel(modules, tmp_path)
+    excel.new_book()
+    for horizon in (1, 2, 3):
+        assert excel.type(f'=SOLV_PD({horizon},"example")') == spill("SOLV_PD", horizon, "example")
+        excel.outside.dead.add(excel.outside.commands[-1])
+    assert len(excel.outside.dead) == 3 and len(excel.outside.ended) == 2

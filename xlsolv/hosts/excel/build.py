@@ -1,7 +1,7 @@
-"""Builds xlsolv.xlam with no Excel: our VBA and ribbon, in the shell of xlwings' quickstart add-in."""
+"""Builds xlsolv.xlam with no Excel: our VBA and ribbon, in pyOpenVBA's empty add-in."""
 
+import io
 import json
-import re
 import tempfile
 import zipfile
 from collections.abc import Mapping
@@ -13,11 +13,15 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.version import __version__
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts.excel import wrappers
-from xlsolv.hosts.excel.runtime import Runtime, current_runtime, xlwings_file
+from xlsolv.hosts.excel.runtime import Runtime, current_runtime
 from xlsolv.templates.catalogue import templates
 
 ADDIN_FILE = "xlsolv.xlam"
 _RIBBON = "http://schemas.microsoft.com/office/2006/01/customui"
+_RIBBON_LINK = "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
+_RIBBON_PART = "customUI/customUI.xml"
+_NOT_COMPILED = bytes.fromhex("cc61ffff000000")
+"""What MS-OVBA prescribes for a project that holds only source, which any Excel then compiles."""
 _DESCRIPTION = "{http://purl.org/dc/elements/1.1/}description"
 
 
@@ -73,13 +77,15 @@ def stamp(runtime: Runtime) -> dict[str, object]:
 
 
 def read_stamp(addin: Path) -> dict[str, object] | None:
-    """None for a file that xlsolv didn't build."""
+    """None for a file that is missing, or that xlsolv didn't build."""
     try:
-        with zipfile.ZipFile(addin) as package:
+        with zipfile.ZipFile(io.BytesIO(addin.read_bytes())) as package:  # zipfile hides why a read fails
             properties = ElementTree.fromstring(package.read("docProps/core.xml"))
         found = json.loads(properties.findtext(_DESCRIPTION) or "")
-    except (OSError, KeyError, ValueError, zipfile.BadZipFile, ElementTree.ParseError):
+    except (FileNotFoundError, KeyError, ValueError, zipfile.BadZipFile, ElementTree.ParseError):
         return None
+    except OSError as problem:
+        raise InputError(f"{addin} can't be read ({problem.strerror}). Close Excel, and try again.") from None
     return found if isinstance(found, dict) and "xlsolv_version" in found else None
 
 
@@ -93,15 +99,21 @@ def _properties(runtime: Runtime) -> bytes:
 
 
 def _write_package(path: Path, runtime: Runtime) -> None:
-    with zipfile.ZipFile(xlwings_file("quickstart_addin_ribbon.xlam")) as shell:
+    from pyopenvba import ExcelFile
+    from pyopenvba.cfb import CFB
+
+    ExcelFile.create_new(path).close()
+    with zipfile.ZipFile(path) as shell:
         parts = {name: shell.read(name) for name in shell.namelist()}
-    parts["customUI/customUI.xml"] = _ribbon()
+    project = CFB.from_bytes(parts["xl/vbaProject.bin"])
+    project.write_stream_in_storage("VBA", "_VBA_PROJECT", _NOT_COMPILED)
+    parts["xl/vbaProject.bin"] = project.to_bytes()
+    parts[_RIBBON_PART] = _ribbon()
+    link = f'<Relationship Id="ribbon" Type="{_RIBBON_LINK}" Target="{_RIBBON_PART}"/>'
+    parts["_rels/.rels"] = parts["_rels/.rels"].replace(
+        b"</Relationships>", f"{link}</Relationships>".encode()
+    )
     parts["docProps/core.xml"] = _properties(runtime)
-    # With a hidden window, MacroOptions would refuse the add-in even while IsAddin is off.
-    workbook = parts["xl/workbook.xml"].replace(b' visibility="hidden"', b"")
-    parts["xl/workbook.xml"] = workbook.replace(b'name="_myaddin.conf"', b'name="xlsolv"')
-    sheet = "xl/worksheets/sheet1.xml"  # xlwings' settings, which nothing here reads
-    parts[sheet] = re.sub(rb"<sheetData>.*</sheetData>", b"<sheetData/>", parts[sheet], flags=re.DOTALL)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as package:
         for name, content in parts.items():
             package.writestr(name, content)

@@ -3,8 +3,9 @@
 import os
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import xlwings as xw
 
+from xlsolv.books.cells.seal import seal_of
 from xlsolv.books.running.importing import import_file
 from xlsolv.books.running.run import run
 from xlsolv.core.errors import InputError
@@ -19,12 +21,16 @@ from xlsolv.core.notes import collect
 from xlsolv.core.version import __version__
 from xlsolv.formulas.families.help.formulas import WHY_SUMMARY
 from xlsolv.formulas.registry import find_formula, formulas
+from xlsolv.hosts.excel import printing, stopping
+from xlsolv.hosts.excel.entering import enter_again
 from xlsolv.hosts.excel.examples import lay_out
 from xlsolv.hosts.excel.live import LiveBook
 from xlsolv.hosts.excel.platforms import Mac, Platform
-from xlsolv.hosts.excel.selftest import self_test
+from xlsolv.hosts.excel.selftest import scratch, self_test
 from xlsolv.hosts.faults import describe_fault
 from xlsolv.hosts.file import workbooks
+from xlsolv.hosts.file.reporting import write_report
+from xlsolv.hosts.file.upgrading import upgrade_workbook
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.cells import Cell, shown
 from xlsolv.templates.catalogue import template_of
@@ -52,6 +58,7 @@ class _Excel:
     platform: Platform
     active: str
     """The active workbook's name; empty if there is none."""
+    stop: threading.Event | None
 
     @property
     def workbook(self) -> xw.Book:
@@ -59,7 +66,14 @@ class _Excel:
 
     @property
     def book(self) -> LiveBook:
-        return LiveBook(self.workbook, self.platform)
+        return LiveBook(self.workbook, self.platform, self.stop)
+
+    def open(self, path: Path) -> None:
+        """A workbook that xlsolv has just written."""
+        workbook = self.app.books.open(path)
+        if self.platform.has_formulas:
+            with LiveBook(workbook, self.platform).changing():
+                enter_again(workbook)
 
     def show(self, title: str, rows: Sequence[Sequence[Cell]], heading: int | None = None) -> str:
         """Put rows in a new workbook, and give its name. From the row `heading` on they are a table."""
@@ -75,22 +89,25 @@ class _Excel:
         return workbook.name
 
 
-def _new_file(chosen: str) -> Path:
+def _new_file(chosen: str, ending: str = ".xlsx") -> Path:
     """Excel's dialog doesn't ask before it offers a name that is taken, so nothing is replaced."""
     if "://" in chosen:
         raise InputError(
             f"{chosen} is a web address. Choose a folder on this computer, such as a synced one."
         )
-    path = Path(chosen if chosen.lower().endswith(".xlsx") else chosen.rstrip(".") + ".xlsx")
+    path = Path(chosen if chosen.lower().endswith(ending) else chosen.rstrip(".") + ending)
     if path.exists():
         raise InputError(f"{path.name} already exists. Choose another name.")
     return path
 
 
 @contextmanager
-def _temporary(snapshot: str) -> Iterator[Path]:
+def _temporary(excel: _Excel, snapshot: str) -> Iterator[Path]:
+    """The VBA's copy of the active workbook, whose name means nothing to the user."""
     try:
         yield Path(snapshot)
+    except InputError as problem:
+        raise InputError(str(problem).replace(Path(snapshot).name, excel.active)) from None
     finally:
         with suppress(OSError):
             Path(snapshot).unlink()
@@ -99,7 +116,7 @@ def _temporary(snapshot: str) -> Iterator[Path]:
 def _new(excel: _Excel, template: str, target: str) -> list[str]:
     path = _new_file(target)
     workbooks.new_workbook(template, path)
-    excel.app.books.open(path)
+    excel.open(path)
     return []
 
 
@@ -107,13 +124,15 @@ def _run(excel: _Excel, expected: str, _: str) -> list[str]:
     book = excel.book
     with book.changing():
         outcome = run(book, template_of(book, expected or None))
+    if excel.platform.has_formulas:
+        enter_again(excel.workbook, only_unbound=True)
     book.show(outcome.template.results[0].name)
-    return [f"Warning: {warning}" for warning in outcome.warnings]
+    return [f"Done. Seal: {outcome.seal}", *(f"Warning: {warning}" for warning in outcome.warnings)]
 
 
 def _settings(typed: str) -> list[tuple[str, str]]:
     """Options with spaces between, as in `sheet=My data column_map=age=Alter; sex=none`."""
-    settings = re.split(r"(?<![;=\s])\s+(?=\w+\s*=)", typed.strip()) if typed.strip() else []
+    settings = re.split(r"(?<![;,(=\s])\s+(?=\w+\s*=)", typed.strip()) if typed.strip() else []
     if any("=" not in setting for setting in settings):
         raise InputError(f"{shown(typed)} is not a list of options. Write each as option=value.")
     return [(name.strip(), value.strip()) for name, _, value in (one.partition("=") for one in settings)]
@@ -151,21 +170,57 @@ def _insert(excel: _Excel, name: str, _: str) -> list[str]:
     return []
 
 
+def _repair(excel: _Excel, links: str, _: str) -> list[str]:
+    """The VBA has changed that number of links."""
+    lines = ["The links now lead to the xlsolv on this computer."] * (links != "0")
+    if not excel.platform.has_formulas:
+        return lines or ["This workbook has no link to xlsolv at another path."]
+    with excel.book.changing():
+        entered = enter_again(excel.workbook)
+    return [*lines, f"Entered {entered:,} of xlsolv's formulas again."]
+
+
 def _verify(excel: _Excel, snapshot: str, _: str) -> list[str]:
     book = excel.book
-    with _temporary(snapshot) as path:
+    with _temporary(excel, snapshot) as path:
         differences = workbooks.verify_workbook(path, book.folder, partial(book.progress, text="Verifying"))
     if not differences:
-        return ["Every result agrees with the inputs."]
+        return [f"Every result agrees with the inputs. Seal: {seal_of(book, template_of(book))}"]
     raise InputError("\n".join(["The workbook differs from what its inputs give:", *differences]))
 
 
 def _audit(excel: _Excel, snapshot: str, target: str) -> list[str]:
     book = excel.book
-    with _temporary(snapshot) as path:
+    with _temporary(excel, snapshot) as path:
         out = _new_file(target)
-        workbooks.audit_workbook(path, out, book.folder, partial(book.progress, text="Checking"))
+        seal = workbooks.audit_workbook(path, out, book.folder, partial(book.progress, text="Checking"))
+    return [f"Wrote {out}.", f"Seal: {seal}"]
+
+
+def _report(excel: _Excel, snapshot: str, target: str) -> list[str]:
+    def export(copy: Path, pdf: Path) -> None:
+        try:
+            with scratch(excel.app.books.open(copy)) as workbook:
+                workbook.to_pdf(pdf)
+        except Exception as problem:  # a COM error
+            raise printing.refusal(problem) from None
+        finally:
+            excel.platform.activate(excel.workbook)
+
+    book = excel.book
+    with _temporary(excel, snapshot) as path, book.changing():  # in which the copy is not recalculated
+        out = _new_file(target, ".pdf")
+        write_report(path, out, export, book.folder)
     return [f"Wrote {out}."]
+
+
+def _upgrade(excel: _Excel, snapshot: str, target: str) -> list[str]:
+    book = excel.book
+    with _temporary(excel, snapshot) as path:
+        out = _new_file(target, path.suffix)
+        upgrade_workbook(path, out, partial(book.progress, text="Upgrading"), book.folder)
+    excel.open(out)
+    return [f"Wrote {out}. {excel.active} is as it was."]
 
 
 def _self_test(excel: _Excel, *_: str) -> list[str]:
@@ -186,25 +241,37 @@ ACTIONS: dict[str, Callable[[_Excel, str, str], list[str]]] = {
     "run": _run,
     "import": _import,
     "insert": _insert,
+    "repair": _repair,
     "verify": _verify,
     "audit": _audit,
+    "report": _report,
+    "upgrade": _upgrade,
     "self-test": _self_test,
     "help": _help,
 }
 """Each returns the lines to show."""
 
 
+def _attempt(work: Callable[[], list[str]]) -> tuple[bool, list[str]]:
+    try:
+        with collect() as notes:
+            lines = work()
+    except stopping.Stopped:
+        return True, ["Stopped. Nothing has been changed."]
+    except Exception as problem:
+        return False, describe_fault(problem).splitlines()
+    warnings = (f"Warning: {warning}" for warning in notes.warnings)
+    return True, [*lines, *(warning for warning in warnings if warning not in lines)]
+
+
 def press(
     app: xw.App, platform: Platform, action: str, active: str, detail: str, extra: str
 ) -> tuple[bool, str]:
     """Whether the work succeeded, and the message for the user, if any."""
-    excel = _Excel(app, platform, active)
-    try:
-        with collect() as notes:
-            succeeded, lines = True, ACTIONS[action](excel, detail, extra)
-        lines += [f"Warning: {warning}" for warning in notes.warnings]
-    except Exception as problem:
-        succeeded, lines = False, describe_fault(problem).splitlines()
+    is_down = partial(stopping.is_escape_down, app.pid) if platform.waits_for_python else None
+    with stopping.watching(is_down) if is_down else nullcontext() as stop:
+        excel = _Excel(app, platform, active, stop)
+        succeeded, lines = _attempt(partial(ACTIONS[action], excel, detail, extra))
     message = "\n".join(lines)
     if len(message) > MAX_MESSAGE:
         report = excel.show("xlsolv", [[line] for line in lines])

@@ -3,16 +3,19 @@
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from xlsolv.hosts import ISOLATION
+from xlsolv.core.errors import InputError
+from xlsolv.hosts import ISOLATION, SECONDS_TO_START
 from xlsolv.hosts.excel import installing
 from xlsolv.hosts.excel.build import ADDIN_FILE, read_stamp, stamp, vba_modules
 from xlsolv.hosts.excel.runtime import Runtime, current_runtime
 
 REINSTALL = 'Close Excel and run "xlsolv install".'
+_STARTS = "Python starts as Excel starts it, and gives an answer"
 
 _PROBE = """
 import importlib, os, sys
@@ -78,7 +81,11 @@ def _is_intact(addin: Path, runtime: Runtime) -> bool:
 
 
 def _addin_checks(addin: Path, runtime: Runtime) -> Iterator[Check]:
-    built = read_stamp(addin)
+    try:
+        built = read_stamp(addin)
+    except InputError as problem:
+        yield Check(False, "The Excel add-in can be read", str(problem))
+        return
     yield Check(
         built is not None,
         f"The Excel add-in is installed at {addin}",
@@ -114,18 +121,31 @@ def _start_check(runtime: Runtime) -> Check:
     path = str(Path(os.environ.get("SYSTEMROOT", ""), "System32")) if system == "Windows" else os.defpath
     command = [runtime.python, *ISOLATION, "-c", _PROBE, *_BRIDGES[system], "xlsolv.hosts.excel.udfs"]
     try:
-        done = subprocess.run(command, capture_output=True, env=os.environ | {"PATH": path}, timeout=120)
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        problem = (last_words or f"exit status {done.returncode}") if done.returncode else ""
-    except (OSError, subprocess.TimeoutExpired) as failure:
+        # Not a pipe, whose end would not come while any process that the probe started holds it.
+        with tempfile.TemporaryFile() as log:
+            streams: dict[str, Any] = {
+                "stdin": subprocess.DEVNULL,
+                "stdout": subprocess.DEVNULL,
+                "stderr": log,
+            }
+            status = subprocess.call(
+                command, env=os.environ | {"PATH": path}, timeout=SECONDS_TO_START, **streams
+            )
+            log.seek(0)
+            last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        problem = (last_words or f"exit status {status}") if status else ""
+    except subprocess.TimeoutExpired:
+        remedy = "An antivirus may be scanning its files for the first time: try again."
+        return Check(False, _STARTS, f"No answer in {SECONDS_TO_START} seconds. {remedy}")
+    except OSError as failure:
         problem = type(failure).__name__
-    remedy = "Install xlsolv into this Python with pip; Excel ignores PYTHONPATH."
+    remedy = "Install xlsolv into this Python with pip, or unpack the bundle again; Excel ignores PYTHONPATH."
     if any(word in problem for word in ("DLL", "pywin", "win32", "pythoncom")):
         remedy = (
             'Run "python -m pip install --force-reinstall pywin32". With conda, whose DLLs need an '
             "activated environment, install xlsolv in a Python from python.org instead."
         )
-    return Check(not problem, "Python starts as Excel starts it, and gives an answer", f"{problem}. {remedy}")
+    return Check(not problem, _STARTS, f"{problem}. {remedy}")
 
 
 def _blocking_defender_rules() -> list[str]:
@@ -162,8 +182,8 @@ def _windows_checks(runtime: Runtime) -> Iterator[Check]:
     yield Check(
         all((Path(runtime.dll_folder) / name).exists() for name in runtime.dll_names),
         f"xlwings' DLLs of version {runtime.xlwings_version} are in {runtime.dll_folder}",
-        f'Run "python -m pip install --force-reinstall xlwings". {REINSTALL} If they vanish again, the '
-        "antivirus removes them: have them allowed.",
+        f'Run "python -m pip install --force-reinstall xlwings", or unpack the bundle again. {REINSTALL} '
+        "If they vanish again, the antivirus removes them: have them allowed.",
     )
     yield Check(
         _fits_code_page(runtime.python + runtime.dll_folder),

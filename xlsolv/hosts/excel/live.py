@@ -1,10 +1,11 @@
 """A workbook that is open in Excel, as a run sees it."""
 
 import datetime as dt
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, cached_property
-from itertools import groupby
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ import xlwings as xw
 from xlwings.utils import fullname_url_to_local_path
 
 from xlsolv.core.errors import InputError
+from xlsolv.core.notes import warn
 from xlsolv.hosts.excel.platforms import Platform
-from xlsolv.hosts.excel.values import as_rows, to_com_time
+from xlsolv.hosts.excel.stopping import Stopped
+from xlsolv.hosts.excel.values import as_rows, runs, to_com_time
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.calculation.tokens import named_area
 from xlsolv.spreadsheet.cells import Cell, CellError, Rows
@@ -22,7 +25,7 @@ CELLS_A_CALL = 100_000
 """More can exhaust a 32-bit Excel, or time out on a Mac."""
 
 
-def _slices(area: Area) -> Iterator[tuple[int, Area]]:
+def slices(area: Area) -> Iterator[tuple[int, Area]]:
     step = max(CELLS_A_CALL // area.width, 1)
     for start in range(0, area.height, step):
         yield start, area.part(start, 0, min(step, area.height - start), area.width)
@@ -42,8 +45,9 @@ def _as_typed(cell: Cell) -> Any:
 class LiveBook:
     """A `Book` over an xlwings workbook."""
 
-    def __init__(self, book: xw.Book, platform: Platform) -> None:
+    def __init__(self, book: xw.Book, platform: Platform, stop: threading.Event | None = None) -> None:
         self._book = book
+        self._stop = stop
         self._platform = platform
         self._sheet = cache(lambda name: book.sheets[name])  # each call to Excel takes milliseconds
         self._undo: list[Callable[[], object]] | None = None
@@ -97,7 +101,7 @@ class LiveBook:
     def read(self, area: Area) -> Rows:
         if not (area.height and area.width):
             return [[] for _ in range(area.height)]
-        return [row for _, part in _slices(area) for row in self._platform.read(self.cells(part))]
+        return [row for _, part in slices(area) for row in self._platform.read(self.cells(part))]
 
     def write(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
         if not (area.height and area.width):
@@ -105,7 +109,7 @@ class LiveBook:
         assert len(rows) == area.height and set(map(len, rows)) == {area.width}, area
         if self._platform.is_filtered(self._sheet(area.sheet)):  # Excel would misplace the rows
             raise InputError(f'The sheet "{area.sheet}" is filtered. Clear the filter and try again.')
-        for start, part in _slices(area):
+        for start, part in slices(area):
             if self._undo is not None:
                 self._undo.append(self._restorer(part))
             with self._refusal(part):
@@ -118,11 +122,21 @@ class LiveBook:
             self._hidings.append((area, hidden))
 
     def set_footer(self, sheet: str, text: str) -> None:
-        with suppress(Exception):  # Excel refuses page settings where there is no printer
-            self._sheet(sheet).api.PageSetup.CenterFooter = text
+        page = self._sheet(sheet)
+        try:
+            before = self._platform.footer(page)
+            self._platform.set_footer(page, text)
+        except Exception:  # Excel refuses page settings where there is no printer
+            warn(
+                "Excel refused to put the seal in the pages' footers. Add a printer, and run again to print."
+            )
+        else:
+            self._remember(lambda: self._platform.set_footer(page, before))
 
     def progress(self, share: float, text: str) -> None:
-        status = f"xlsolv: {text} {share:.0%}"
+        if self._stop is not None and self._stop.is_set():
+            raise Stopped
+        status = f"xlsolv: {text} {share:.0%}" + ". Esc stops it" * (self._stop is not None)
         if status != self._status:
             self._book.app.status_bar = self._status = status
 
@@ -171,8 +185,30 @@ class LiveBook:
         typed = [[_as_typed(cell) for cell in row] for row in rows]
         if any(cell is not None for row in typed for cell in row):
             self._platform.write(cells, typed)
+            self._drop_date_formats(area, rows)
         else:
             cells.clear_contents()
+
+    def _drop_date_formats(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
+        """Excel gives a date's cell a date format, which would turn a later number there into a date."""
+
+        def has_false_dates(left: int, width: int) -> bool:
+            written = [cell for row in rows for cell in row[left : left + width]]
+            if not any(type(cell) in (float, int) for cell in written):
+                return False
+            try:
+                typed = self._platform.typed(self.cells(area.part(0, left, area.height, width)))
+            except Exception:  # a number too large for a date overflows
+                return True
+            pairs = zip(written, chain.from_iterable(typed), strict=True)
+            return any(isinstance(found, dt.date) and type(cell) in (float, int) for cell, found in pairs)
+
+        if not has_false_dates(0, area.width):
+            return
+        for column in filter(lambda left: has_false_dates(left, 1), range(area.width)):
+            for start, height, is_date in runs(isinstance(row[column], dt.date) for row in rows):
+                if not is_date:
+                    self._platform.format_as_general(self.cells(area.part(start, column, height)))
 
     def _remember(self, undo: Callable[[], object]) -> None:
         if self._undo is not None:
@@ -196,12 +232,10 @@ class LiveBook:
         if hidden:
             whole = self.read(Area(area.sheet, area.top, 0, area.height, self.extent(area.sheet).width))
             states = [set(row[: area.left] + row[area.left + area.width :]) <= {None} for row in whole]
-        start = 0
-        for state, run in groupby(states):
-            rows = area.part(start, 0, len(list(run)))
+        for start, height, state in runs(states):
+            rows = area.part(start, 0, height)
             with self._refusal(rows):
                 self._platform.hide(self.cells(rows), state)
-            start += rows.height
 
     @staticmethod
     @contextmanager

@@ -4,20 +4,23 @@ import math
 import platform as system
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from pathlib import Path
 
 import xlwings as xw
 
+from xlsolv.books.cells.our_formulas import our_calls
 from xlsolv.books.cells.result_cells import place
 from xlsolv.books.running.run import run
 from xlsolv.core.version import __version__
 from xlsolv.formulas.registry import Formula, formulas
+from xlsolv.hosts.excel.entering import enter_again
 from xlsolv.hosts.excel.examples import lay_out
 from xlsolv.hosts.excel.live import LiveBook
 from xlsolv.hosts.excel.platforms import Platform
 from xlsolv.hosts.faults import describe_fault
+from xlsolv.hosts.file import FileBook
 from xlsolv.hosts.file.workbooks import new_workbook
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.cells import Cell, CellError, Rows, is_blank, shown
@@ -64,7 +67,7 @@ def _difference(found: Rows, expected: Rows, tolerance: float = 1e-12) -> str:
 
 
 @contextmanager
-def _scratch(workbook: xw.Book) -> Iterator[xw.Book]:
+def scratch(workbook: xw.Book) -> Iterator[xw.Book]:
     try:
         yield workbook
     finally:
@@ -94,19 +97,42 @@ def _formula_checks(workbook: xw.Book, platform: Platform) -> Iterator[Check]:
         yield f"{name}, with its basis in cells", partial(example, formula)
 
 
-def _run_template(app: xw.App, platform: Platform) -> str:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+def _recalculate(workbook: xw.Book, book: LiveBook, file: FileBook) -> str:
+    """The template's formulas, as New leaves them, against the values that the file stores."""
+    ours = [formula.area for formula in file.formulas() if our_calls(formula.text)]
+    with book.changing():
+        enter_again(workbook)
+    for area in {area.sheet: area for area in ours}.values():
+        book.calculate(area)
+    return next(
+        (f"{a}: {wrong}" for a in ours if (wrong := _difference(book.read(a), file.read(a), 1e-9))), ""
+    )
+
+
+def _run(book: LiveBook) -> str:
+    blocks = [place(book, block) for block in template_of(book).results]
+    stored = [block.values(book) for block in blocks]
+    with book.changing():
+        for block in blocks:
+            block.write(book, [])
+        run(book, template_of(book, TEMPLATE))
+    return next(filter(None, map(_difference, (block.values(book) for block in blocks), stored)), "")
+
+
+def _template_checks(app: xw.App, platform: Platform) -> Iterator[Check]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, ExitStack() as cleanup:
         path = Path(folder) / "xlsolv self-test.xlsx"
-        new_workbook(TEMPLATE, path)
-        with _scratch(app.books.open(path)) as workbook:
-            book = LiveBook(workbook, platform)
-            blocks = [place(book, block) for block in template_of(book).results]
-            stored = [block.values(book) for block in blocks]
-            with book.changing():
-                for block in blocks:
-                    block.write(book, [])
-                run(book, template_of(book, TEMPLATE))
-            return next(filter(None, map(_difference, (block.values(book) for block in blocks), stored)), "")
+
+        @cache
+        def opened() -> tuple[xw.Book, LiveBook, FileBook]:
+            new_workbook(TEMPLATE, path)
+            file = FileBook.open(path)
+            workbook = cleanup.enter_context(scratch(app.books.open(path)))
+            return workbook, LiveBook(workbook, platform), file
+
+        if platform.has_formulas:
+            yield f'Recalculating the formulas of the "{TEMPLATE}" template', lambda: _recalculate(*opened())
+        yield f'Running the "{TEMPLATE}" template', lambda: _run(opened()[1])
 
 
 def _outcome(title: str, check: Callable[[], str]) -> list[Cell]:
@@ -121,11 +147,11 @@ def self_test(app: xw.App, platform: Platform) -> Rows:
     """A verdict, the versions, and a row for each check."""
     results: Rows = []
     if platform.has_formulas:
-        with _scratch(app.books.add()) as workbook:
+        with scratch(app.books.add()) as workbook:
             for title, check in _formula_checks(workbook, platform):
                 app.status_bar = f"xlsolv: testing {title}"
                 results.append(_outcome(title, check))
-    results.append(_outcome(f'Running the "{TEMPLATE}" template', partial(_run_template, app, platform)))
+    results += [_outcome(title, check) for title, check in _template_checks(app, platform)]
     failed = sum(row[0] == "FAIL" for row in results)
     versions = (
         f"xlsolv {__version__}, xlwings {xw.__version__}, Python {system.python_version()}, "

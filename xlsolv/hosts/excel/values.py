@@ -1,6 +1,8 @@
 """Cell values as COM carries them."""
 
 import datetime as dt
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 from xlsolv.spreadsheet.cells import Cell, CellError, Rows
@@ -57,3 +59,12 @@ def as_rows(values: Any) -> list[list[Any]]:
 
 def rows_from_com(values: Any) -> Rows:
     return [[cell if type(cell) is float else from_com(cell) for cell in row] for row in as_rows(values)]
+
+
+def runs(states: Iterable[bool]) -> Iterator[tuple[int, int, bool]]:
+    """The start, length and state of each stretch, since a call to Excel for each cell would be slow."""
+    start = 0
+    for state, run in groupby(states):
+        length = len(list(run))
+        yield start, length, state
+        start += length

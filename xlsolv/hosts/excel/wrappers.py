@@ -9,6 +9,8 @@ from xlsolv.formulas.registry import Formula
 from xlsolv.hosts.excel.runtime import Runtime
 
 MAX_HELP = 255
+_ENTRIES_A_PROCEDURE = 25
+"""A procedure compiles to 64 KB at most."""
 
 _BASIS_HELP = 'A range with labels in one column and values in the next, or "example"'
 _PAIRS_HELP = (
@@ -99,10 +101,18 @@ class _Help:
 
 def help_module(formulas: Iterable[Formula]) -> str:
     why = _Help("SOLV_WHY", "Help", WHY_SUMMARY, ["The cell that holds the formula"])
-    lines = [line for entry in [*map(_Help.of, formulas), why] for line in entry.lines()]
-    return _module(
-        "XlsolvDescriptions", ["", "Public Sub DescribeFormulas()", *lines, "End Sub"], private=True
-    )
+    entries = [*map(_Help.of, formulas), why]
+    starts = range(0, len(entries), _ENTRIES_A_PROCEDURE)
+    lines = [
+        "",
+        "Public Sub DescribeFormulas()",
+        *(f"    DescribeFrom{start}" for start in starts),
+        "End Sub",
+    ]
+    for start in starts:
+        described = [line for entry in entries[start:][:_ENTRIES_A_PROCEDURE] for line in entry.lines()]
+        lines += ["", f"Private Sub DescribeFrom{start}()", *described, "End Sub"]
+    return _module("XlsolvDescriptions", lines, private=True)
 
 
 def settings_module(runtime: Runtime) -> str:
