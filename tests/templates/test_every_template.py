@@ -10,6 +10,7 @@ import pytest
 
 from tests.books.editing import banner, copy_of, error_cells, input_cell, named, parts, stored, values
 from tests.libreoffice import resave
+from tests.schemas import schema_errors
 from tests.support import ROOT
 from xlsolv.books.cells import live_formulas as live
 from xlsolv.books.declaring.template import LiveFigures, LiveTable
@@ -176,3 +177,8 @@ def test_in_libreoffice_the_checks_and_the_banner_follow_an_input(name, recalcul
     assert banner(recalculated / f"changed {name}.xlsx") == live.STALE
     assert error_cells(changed) == []
     assert max(difference for *_, difference in differences(changed)) > 1e-7
+
+
+@each_template
+def test_the_workbook_and_its_audit_copy_follow_the_schemas(name, audit_copies):
+    assert schema_errors(committed(name)) == [] and schema_errors(audit_copies[name]) == []
