@@ -17,10 +17,10 @@
         <group id="xlsolvRuns" label="Run">
           <button id="xlsolvRunOrsa" label="Run ORSA" size="large" imageMso="MacroPlay" tag="orsa"
                   onAction="XlsolvRibbon.XlsolvRun" screentip="Run the ORSA"
-                  supertip="Simulate the plan of the active ORSA workbook from its cells as they stand, and write the results."/>
+                  supertip="Simulate the plan of the active company or ORSA workbook from its cells as they stand, and write the results."/>
           <button id="xlsolvRunAllocation" label="Run Allocation" size="large" imageMso="Chart3DPieChart"
-                  tag="allocation" onAction="XlsolvRibbon.XlsolvRun" screentip="Run the pension allocation"
-                  supertip="Find the risky share for the active allocation workbook, and write the results."/>
+                  tag="allocation" onAction="XlsolvRibbon.XlsolvRun" screentip="Run the allocation"
+                  supertip="In a company workbook, set frontier to yes on Inputs and run it. In an allocation workbook, find the pension scheme's risky share."/>
           <button id="xlsolvRun" label="Run" size="large" imageMso="CalculateNow"
                   onAction="XlsolvRibbon.XlsolvRun" screentip="Run this workbook"
                   supertip="Run whichever template is active. Esc stops it. If the run fails or is stopped, the earlier results stay."/>

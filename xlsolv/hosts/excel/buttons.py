@@ -16,6 +16,7 @@ import xlwings as xw
 from xlsolv.books.cells.seal import seal_of
 from xlsolv.books.running.importing import import_file
 from xlsolv.books.running.run import run
+from xlsolv.books.running.settings import apply_settings
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import collect
 from xlsolv.core.version import __version__
@@ -121,9 +122,14 @@ def _new(excel: _Excel, template: str, target: str) -> list[str]:
 
 
 def _run(excel: _Excel, expected: str, _: str) -> list[str]:
+    """A company has both studies. Its frontier is asked for on Inputs, where an auditor can see that."""
     book = excel.book
+    is_company = template_of(book).name == "company"
+    template = template_of(book, None if is_company else expected or None)
     with book.changing():
-        outcome = run(book, template_of(book, expected or None))
+        if is_company and expected == "allocation":
+            apply_settings(book, template, [("frontier", "yes")], import_file)
+        outcome = run(book, template)
     if excel.platform.has_formulas:
         enter_again(excel.workbook, only_unbound=True)
     book.show(outcome.template.results[0].name)
