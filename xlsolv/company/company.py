@@ -1,7 +1,7 @@
 """A life insurer on one date: all that its valuation depends on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import numpy as np
@@ -37,6 +37,14 @@ class Market:
     def basic(self) -> Floats:
         """The home curve, then the foreign ones."""
         return np.stack([each.basic for each in (self.home, *self.foreign.values())])
+
+    def on(self, curves: Floats) -> "Market":
+        """With these in place of `basic`."""
+        foreign = {
+            code: replace(self.foreign[code], basic=x)
+            for code, x in zip(self.foreign, curves[1:], strict=True)
+        }
+        return replace(self, home=replace(self.home, basic=curves[0]), foreign=foreign, last_maturity=inf)
 
     def shocked(self, shock: Shock, curves: Floats) -> Floats:
         """`curves` stand in for `basic`, each with any further axes."""

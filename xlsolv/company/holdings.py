@@ -81,7 +81,9 @@ class Holdings:
         return np.isin(self.kind, [TYPES.index(name) for name in types])
 
     def rows(self, chosen: Bools) -> "Holdings":
-        kept = np.flatnonzero(chosen)
+        return self.take(np.flatnonzero(chosen))
+
+    def take(self, kept: Ints) -> "Holdings":
         arrays = {f.name: getattr(self, f.name)[kept] for f in fields(self) if f.name != "place"}
         return replace(self, **arrays, place=lambda row: self.place(int(kept[row])))
 

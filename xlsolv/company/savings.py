@@ -56,13 +56,15 @@ def shocked_behaviour(behaviour: Behaviour, scenario: str, rules: Rules) -> Beha
 
 
 def applied(
-    net: Mapping[str, Floats], gross: Mapping[str, Floats], rules: Rules
+    net: Mapping[str, Floats], gross: Mapping[str, Floats], rules: Rules, reserve: Real = 1.0
 ) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """The net and gross rises of those rows that each life scenario applies to, for a reserve of 1.
+    """The net and gross rises of those rows that each life scenario applies to.
 
     The arguments hold the `base` value, and its rise in each scenario but mass lapse.
     """
-    net, gross = ({**part, "lapse_mass": rules["lapse_mass"] * (1 - part["base"])} for part in (net, gross))
+    net, gross = (
+        {**part, "lapse_mass": rules["lapse_mass"] * (reserve - part["base"])} for part in (net, gross)
+    )
     return (
         {name: np.maximum(net[name], 0.0) for name in BY_ROW} | {"expense": net["expense"]},
         {name: gross[name] * (net[name] > 0) for name in BY_ROW} | {"expense": gross["expense"]},

@@ -14,7 +14,7 @@ from xlsolv.company.payments import BookValue, together, value_book
 from xlsolv.company.savings import SavingsValue, value_savings
 from xlsolv.company.solvency import Position, Underwriting, market_rises, position, underwriting
 from xlsolv.company.unit_linked import scaled
-from xlsolv.core.arrays import Floats, Real
+from xlsolv.core.arrays import Floats
 from xlsolv.core.errors import InputError
 from xlsolv.models.standard_formula.interest import SHOCKS, RiskFree
 
@@ -58,14 +58,10 @@ def excess_shifts(assets: AssetLosses, response: float) -> dict[str, Floats]:
     return {name: per_loss * loss for name, loss in assets.losses.items()}
 
 
-def linked_losses(company: Company) -> dict[str, Real]:
-    """What the insurer loses with its unit-linked funds, for a margin of 1 on a fund of 1."""
-    if company.unit_linked is None:
-        return {}
-    funds = company.unit_linked.holdings
-    totals = value_assets(funds, company.market, float(company.accounts.symmetric_adjustment)).totals
-    size = max(float(totals.value[0]), 1e-300)
-    return {name: float(loss[0]) / size for name, loss in totals.losses.items() if name != "concentration"}
+def linked_losses(funds: Holdings, market: Market, symmetric: float) -> dict[str, float]:
+    """What unit-linked funds lose in each market scenario. They have no concentration."""
+    losses = value_assets(funds, market, symmetric).totals.losses
+    return {name: float(loss[0]) for name, loss in losses.items() if name != "concentration"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +115,8 @@ def value(company: Company) -> Valuation:
     if company.unit_linked is not None:
         fund = float(company.unit_linked.holdings.value.sum())
         businesses.append(scaled(company.unit_linked.business(periods, rules), fund))
-        linked = {name: fund * company.unit_linked.margin() * x for name, x in linked_losses(company).items()}
+        losses = linked_losses(company.unit_linked.holdings, market, float(accounts.symmetric_adjustment))
+        linked = {name: company.unit_linked.margin() * loss for name, loss in losses.items()}
     side = underwriting(businesses, accounts, periods.weights, rules)
     rises = market_rises(businesses, linked, responses)
     return Valuation(

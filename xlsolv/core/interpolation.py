@@ -13,6 +13,7 @@ def chebyshev_nodes(low: float, high: float, count: int) -> Floats:
 
 def lagrange(points: Floats, nodes: Floats) -> Floats:
     """For the polynomial through all the nodes."""
+    scales = (np.subtract.outer(nodes, nodes) + np.eye(nodes.size)).prod(axis=1)
     gaps = [points - node for node in nodes]
     weights = np.empty((nodes.size, *points.shape))
     running = np.ones(points.shape)
@@ -21,7 +22,7 @@ def lagrange(points: Floats, nodes: Floats) -> Floats:
         running = running * gap
     running = np.ones(points.shape)
     for index in reversed(range(nodes.size)):
-        weights[index] *= running / np.prod(np.delete(nodes[index] - nodes, index))
+        weights[index] *= running / scales[index]
         running = running * gaps[index]
     return np.moveaxis(weights, 0, -1)
 

@@ -49,6 +49,29 @@ class Sale:
     savings: Savings | None = None
     books: tuple[Book, ...] = ()
     unit_linked: float = 0.0
+    price: float = 0.0
+    """Further income for each unit of the books' best estimate, where they are priced on the day's curve."""
+
+
+@dataclass(frozen=True, eq=False)
+class NewRules:
+    year: int
+    market: Market
+    """Today's, under those rules."""
+    gap: Floats
+    """What their extrapolation adds to each curve, by maturity."""
+
+
+@dataclass(frozen=True)
+class Past:
+    """What a plan that is taken up half way remembers."""
+
+    index: tuple[float, ...]
+    """Equity three, two and one years ago, over its level today."""
+    net_assets: float
+    """Before the shock that it starts with, which is taxed."""
+    tax_kept: float
+    """The deferred tax that stays unpaid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +90,7 @@ class Plan:
     debt_rate: float = 0.0
     dividend_share: float = 0.0
     target_coverage: float = 0.0
-    new_rules: tuple[int, Market] | None = None
-    """The year from which other rules apply, and today's market under them."""
+    new_rules: NewRules | None = None
     appetite: float = 1.0
     """The coverage that the board wants to stay above."""
+    past: Past | None = None

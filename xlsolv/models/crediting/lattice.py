@@ -9,6 +9,7 @@ They depend on a floor only through c - y, so one table serves every floor and y
 Arrays on the lattice are by chain, ω and y.
 """
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil, exp, floor, sqrt
 
@@ -20,6 +21,7 @@ from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.interpolation import lagrange, stencils
 from xlsolv.core.notes import warn
+from xlsolv.models.crediting.contracts import RunOff
 from xlsolv.models.crediting.economy import Behaviour, Economy
 
 _WINDOW, _REACH = 2.5, 14
@@ -28,6 +30,7 @@ _WIDEST = 1.3
 """In deviations of a shock: nodes further apart than this don't resolve it."""
 _FINEST = 2e-5
 _SAMPLES = 8
+_BATCH_CELLS = 60_000
 _NEUTRAL = 0.5 - sqrt(3) / 6
 """A kink this far between two samples adds no error of the second order to their sum."""
 
@@ -102,7 +105,7 @@ class Lattice:
     def __init__(
         self,
         economy: Economy,
-        behaviour: Behaviour,
+        behaviours: Iterable[Behaviour],
         years: int,
         excess_starts: Floats,
         highest_floor: float,
@@ -116,7 +119,8 @@ class Lattice:
         x_spread, x_drag = _spread_and_drag(x_decay, x_noise, years)
         spread, drag = _spread_and_drag(decay, noise, years)
         # Discounting and lapses weight the paths, which shifts where the weight lies.
-        tilt = 1.0 if behaviour.one_sided else 1.0 + behaviour.lapse_slope
+        self._behaviours = list(dict.fromkeys([Behaviour(), *behaviours]))
+        tilt = 1.0 + max(each.lapse_slope * (not each.one_sided) for each in self._behaviours)
         if tilt * drag > 12 * spread or tilt * x_drag > 12 * x_spread:
             raise InputError(
                 f"Over {years} years these volatilities and speeds put the contracts' value on paths too "
@@ -141,8 +145,7 @@ class Lattice:
         self._to_excess = self._excess_arrivals(self.excess.nodes)
         self._to_y = self._y_arrivals(self._x(self.excess.nodes[:, None], self.y.nodes), self.excess.nodes)
         self._from_y = np.ascontiguousarray(self._to_y.swapaxes(1, 2))
-        self._sample_excess(highest_floor)
-        self._tables: dict[Behaviour, Floats] = {}
+        self._tables = self._tabulate(highest_floor)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -159,16 +162,16 @@ class Lattice:
         x_decay, decay = self._decays
         return self.y.arrivals(x_decay * x - self._gamma * decay * (excess[:, None] - self._mean))
 
-    def _sample_excess(self, highest_floor: float) -> None:
-        """Lay out the table of max(c - x, ω), finely in ω and in v = y - c."""
+    def _tabulate(self, highest_floor: float) -> Floats:
+        """The filtered factors, finely in v = y - c: by behaviour, phase, ω, a window's start, and y."""
         excess, y = self.excess, self.y
-        samples, self._excess_filter = excess.nodes, None
+        samples, excess_filter = excess.nodes, None
         if excess.resolves:
             offsets = (
                 np.arange(-_REACH * _SAMPLES, (excess.nodes.size + _REACH) * _SAMPLES) + _NEUTRAL
             ) / _SAMPLES
             samples = excess.nodes[0] + excess.spacing * offsets
-            self._excess_filter = _filter(offsets - np.arange(excess.nodes.size)[:, None])
+            excess_filter = _filter(offsets - np.arange(excess.nodes.size)[:, None])
         self._phases = min(max(round(y.spacing / _FINEST), 1), 16)
         self._step = y.spacing / self._phases
         # Below this no floor binds anywhere, so lower ones need no entries of their own.
@@ -180,36 +183,69 @@ class Lattice:
         count += -count % self._phases + self._phases
         self._first = first + _NEUTRAL * y.resolves
         v = self._step * (self._first + np.arange(-margin, count + margin))
-        self._samples = samples[:, None], -v, self._gamma * (samples[:, None] - self._mean)
+        credited = np.maximum(-v - self._gamma * (samples[:, None] - self._mean), samples[:, None])
 
-    def _table(self, behaviour: Behaviour) -> Floats:
-        """The filtered factor less 1, as windows of y: by phase, ω, the window's start, and y."""
-        if behaviour not in self._tables:
-            excess, floors, leaning = self._samples
-            values = np.expm1(np.minimum(behaviour.staying(np.maximum(floors - leaning, excess)), 12.0))
-            if self._excess_filter is not None:
-                values = self._excess_filter @ values
-            if self.y.resolves:
-                taps = _filter(np.arange(-_REACH * self._phases, _REACH * self._phases + 1) / self._phases)
+        def table(behaviour: Behaviour) -> Floats:
+            values = np.expm1(np.minimum(behaviour.staying(credited), 12.0))
+            if excess_filter is not None:
+                values = excess_filter @ values
+            if y.resolves:
+                taps = _filter(np.arange(-margin, margin + 1) / self._phases)
                 values = floats([np.convolve(row, taps, "valid") for row in values])
-            by_phase = (1 + values).reshape(len(values), -1, self._phases).transpose(2, 0, 1).copy()
-            self._tables[behaviour] = sliding_window_view(by_phase, self.y.nodes.size, axis=2)
-        return self._tables[behaviour]
+            return (1 + values).reshape(len(values), -1, self._phases).transpose(2, 0, 1)
 
-    def factors(self, floors: Floats, *behaviours: Behaviour) -> list[Floats]:
-        """exp(`staying`) on the lattice, for each chain's floor."""
-        place = (self.y.nodes[0] - np.maximum(floors, self._lowest)) / self._step - self._first
+        tables = np.stack([table(behaviour) for behaviour in self._behaviours]).copy()
+        return sliding_window_view(tables, y.nodes.size, axis=3)
+
+    def factors(self, floors: Floats, behaviours: Sequence[Behaviour]) -> Callable[[int, int], Floats]:
+        """`floors` are by chain and year, and each chain has a behaviour.
+
+        The result takes a year and a number of chains from the first. It gives the year's growth of their
+        reserves on the lattice, before and after cyclical lapses.
+        """
+        place = (self.y.nodes[0] - np.maximum(floors.T, self._lowest)) / self._step - self._first
         entry = np.floor(place).astype(np.int64) - (self._order // 2 - 1)
-        weights = lagrange(place - entry, np.arange(float(self._order)))
-        start, phase = np.divmod(entry[:, None] + np.arange(self._order), self._phases)
-        found = (self._table(behaviour)[phase, :, start] for behaviour in behaviours)
-        return [
-            (weights[:, None] @ f.reshape(len(f), self._order, -1)).reshape(-1, *self.shape) for f in found
-        ]
+        weights = lagrange(place - entry, np.arange(float(self._order)))[:, :, None].copy()
+        start, phase = np.divmod(entry[..., None] + np.arange(self._order), self._phases)
+        index = {behaviour: index for index, behaviour in enumerate(self._behaviours)}
+        which = np.array([[0] * len(behaviours), [index[each] for each in behaviours]])[..., None]
+
+        def of(year: int, chains: int) -> Floats:
+            entries = self._tables[which[:, :chains], phase[year, :chains], :, start[year, :chains]]
+            mixed = weights[year, :chains] @ entries.reshape(2, chains, self._order, -1)
+            return mixed.reshape(2, chains, *self.shape)
+
+        return of
+
+    @property
+    def batch(self) -> int:
+        """Chains that stay in the processor's cache together."""
+        return max(_BATCH_CELLS // (self._order * self.shape[0] * self.shape[1]), 1)
 
     def arrivals(self, x: Floats, excess: Floats) -> Floats:
         """Next year's law, for each of these pairs of x and ω."""
         return self._excess_arrivals(excess)[:, :, None] * self._y_arrivals(x[:, None], excess)
+
+    def expected_values(self, floors: Floats, behaviours: Sequence[Behaviour], run_off: RunOff) -> Floats:
+        """Each chain's value on next year's lattice, of all its payments after this year.
+
+        The longest chains come first.
+        """
+        running = (np.cumsum(run_off.opening[:, ::-1], axis=1)[:, ::-1] > 0) | (
+            np.arange(floors.shape[1]) == 0
+        )
+        counts = [int(np.flatnonzero(column).max(initial=-1)) + 1 for column in running.T]
+        years = int(np.count_nonzero(counts))
+        factors, values = self.factors(floors[:, :years], behaviours), np.zeros((len(floors), *self.shape))
+        for year in range(years - 1, 0, -1):
+            chains = counts[year]
+            credited, kept = factors(year, chains)
+            later = self._backward(values[:chains])
+            later -= run_off.staying[:chains, year, None, None]
+            later *= kept
+            credited *= run_off.opening[:chains, year, None, None]
+            np.add(later, credited, out=values[:chains])
+        return values
 
     def forward(self, weights: Floats) -> Floats:
         """Next year's law from this year's."""
@@ -217,7 +253,7 @@ class Lattice:
         np.matmul(weights.swapaxes(0, 1), self._to_y, out=moved.swapaxes(0, 1))
         return self._to_excess.T @ moved
 
-    def backward(self, values: Floats) -> Floats:
+    def _backward(self, values: Floats) -> Floats:
         """The expectation of next year's values, from each node."""
         result = np.empty_like(values)
         np.matmul((self._to_excess @ values).swapaxes(0, 1), self._from_y, out=result.swapaxes(0, 1))
@@ -237,3 +273,7 @@ class Mesh:
     def expect(self, values: Floats) -> Floats:
         """The expectation of next year's values on the lattice: by chain, ω and x."""
         return ((self.to_excess @ values).swapaxes(0, 1) @ self.to_y).swapaxes(0, 1)
+
+    def expect_each(self, values: Floats) -> Floats:
+        """The same, where each chain has values of its own for each x, along its second axis."""
+        return np.einsum("cxwy,wyx->cwx", self.to_excess @ values, self.to_y)

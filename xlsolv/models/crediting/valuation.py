@@ -18,9 +18,6 @@ from xlsolv.models.crediting.contracts import NO_FLOOR, Contracts, Growth, RunOf
 from xlsolv.models.crediting.economy import Behaviour, Economy
 from xlsolv.models.crediting.lattice import Lattice
 
-_PLAIN = Behaviour()
-_BATCH_CELLS = 60_000
-
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
@@ -79,18 +76,17 @@ class _Patterns:
         """Each is a floor, the floor that follows it, the year of that change, and the years needed."""
 
 
-def _carry(lattice: Lattice, chains: Floats, means: Floats, scenario: Scenario) -> Floats:
-    """`Growth` after the first year, by chain."""
-    years = int(chains[:, 3].max())
-    growth = np.ones((2, len(chains), means.size))
-    law = lattice.arrivals(np.zeros(1), floats([scenario.excess]))
+def _carry(lattice: Lattice, floors: Floats, scenarios: Sequence[Scenario], terms: Floats) -> Floats:
+    """`Growth` after the first year, by chain. Each has its own scenario, and the longest come first."""
+    growth, years = np.ones((2, *floors.shape)), int(terms[0])
+    factors = lattice.factors(floors[:, :years], [each.behaviour for each in scenarios])
+    law = lattice.arrivals(np.zeros(len(floors)), floats([each.excess for each in scenarios]))
     for year in range(1, years):
-        floors = np.where(year < chains[:, 2], chains[:, 0], chains[:, 1]) - means[year]
-        credited, kept = lattice.factors(floors, _PLAIN, scenario.behaviour)
-        growth[0, :, year] = np.einsum("cij,cij->c", np.broadcast_to(law, credited.shape), credited)
-        kept *= law
-        growth[1, :, year] = kept.sum(axis=(1, 2))
-        law = lattice.forward(kept)
+        chains = int(np.count_nonzero(terms > year))
+        weighted = factors(year, chains)
+        weighted *= law[:chains]
+        growth[:, :chains, year] = weighted.sum(axis=(2, 3))
+        law = lattice.forward(weighted[1])
     return growth
 
 
@@ -108,19 +104,22 @@ class Valuer:
         for number, (rows, *_) in enumerate(patterns.groups):
             self._group_of[rows], self._place_in[rows] = number, np.arange(rows.size)
 
-        steepest = max((scenario.behaviour for scenario in scenarios), key=lambda each: each.lapse_slope)
+        order = np.argsort(-patterns.chains[:, 3], kind="stable")
         highest = patterns.chains[:, :2].max() - np.min(self._means)
-        lattice = Lattice(economy, steepest, years, floats([each.excess for each in scenarios]), highest)
-        lattice.factors(floats([highest]), _PLAIN, *(scenario.behaviour for scenario in scenarios))
-        size = max(_BATCH_CELLS // int(np.prod(lattice.shape)), 1)
-        batches = np.split(patterns.chains, range(size, len(patterns.chains), size))
+        starts = floats([each.excess for each in scenarios])
+        lattice = Lattice(economy, [each.behaviour for each in scenarios], years, starts, highest)
+        self._growths = np.empty((len(scenarios), 2, order.size, years))
+        means, pairs = floats(self._means), np.arange(order.size * len(scenarios))
 
-        def carried(index: int) -> Floats:
-            parts = [_carry(lattice, batch, self._means[index], scenarios[index]) for batch in batches]
-            return np.concatenate(parts, axis=1)
+        def carry(batch: Ints) -> None:
+            chain, scenario = order[batch // len(scenarios)], batch % len(scenarios)
+            first, later, change, terms = patterns.chains[chain].T
+            floors = np.where(np.arange(years) < change[:, None], first[:, None], later[:, None])
+            growth = _carry(lattice, floors - means[scenario], [scenarios[each] for each in scenario], terms)
+            self._growths[scenario, :, chain] = growth.swapaxes(0, 1)
 
-        each = in_parallel if len(batches) > 1 else map
-        self._growths = list(each(carried, range(len(scenarios))))
+        batches = np.split(pairs, range(lattice.batch, pairs.size, lattice.batch))
+        list((in_parallel if len(batches) > 8 else map)(carry, batches))
 
     def growth(self, index: int, rows: Ints, years: int) -> Growth:
         """Of those rows, in the scenario with that index."""

@@ -1,0 +1,171 @@
+"""Questions that a board asks of the plan."""
+
+from collections.abc import Callable
+from math import erfc, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from xlsolv.company.plan.assumptions import FACTORS
+from xlsolv.company.plan.course import REACH
+from xlsolv.company.plan.mixes import GROWTH, growth_mix, most_growth
+from xlsolv.company.plan.outlook import Outlook, first_year_loss, on_shocks
+from xlsolv.company.plan.projection import Closed, Projection
+from xlsolv.core.arrays import Floats, floats
+from xlsolv.core.estimates import Estimate, proportion, quantile_of
+from xlsolv.core.streams import Progress, Simulation, part_of, silent
+
+_ONE_IN_200 = 2.5758293035489
+_RISKS = {"interest": "rate", "equity": "equity", "property": "property", "spread": "spread", "crediting": "excess"}
+
+
+def _last(projection: Projection, shocks: Floats) -> Closed:
+    *_, last = projection.run(shocks)
+    return last
+
+
+class ReverseStress(NamedTuple):
+    """The likeliest way to the limit. Moves are at the end of `years`, against the central path."""
+
+    years: int
+    chance: float
+    """Of a move at least this far in this direction."""
+    rates: float
+    credited_rates: float
+    equity: float
+    property: float
+    spreads: float
+    """The last three are relative changes."""
+
+
+def _nearest(coverage: Callable[[Floats], Floats], limit: float, furthest: float) -> Floats | None:
+    """The shortest vector of shocks at which coverage is under the limit, by ever narrower searches."""
+    generator, best = np.random.Generator(np.random.SFC64(0)), None
+    radii = np.linspace(0.0, furthest, 9)
+    for width in (1e3, 0.5, 0.25, 0.1, 0.04, 0.015, 0.0, 0.0):
+        around = np.zeros(len(FACTORS)) if best is None else best / np.linalg.norm(best)
+        directions = around + width * generator.standard_normal((120 if best is None else 48, len(FACTORS)))
+        directions = np.vstack([np.eye(len(FACTORS)), -np.eye(len(FACTORS)), directions] if best is None else [around, directions])
+        directions = directions[: None if width else 1]
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        gaps = coverage((directions[:, None] * radii[:, None]).reshape(-1, len(FACTORS)).T).reshape(-1, radii.size) - limit
+        if gaps[0, 0] <= 0 and best is None:
+            return np.zeros(len(FACTORS))
+        rows, after = np.arange(len(gaps)), np.maximum((gaps < 0).argmax(axis=1), 1)
+        above, below = gaps[rows, after - 1], gaps[rows, after]
+        crosses = (above >= 0) & (below < 0)
+        if not crosses.any():
+            return best
+        reached = radii[after - 1] + (radii[1] - radii[0]) * above / np.where(crosses, above - below, 1.0)
+        nearest = int(np.argmin(np.where(crosses, np.round(reached, 9), np.inf)))
+        best, room = directions[nearest] * reached[nearest], max(width if width < 1 else 0.5, 0.002)
+        radii = reached[nearest] * np.linspace(1 - room / 2, 1 + room / 2, 5)
+    return best
+
+
+def reverse_stress(projection: Projection, limit: float) -> ReverseStress | None:
+    """In one year if that can be, and else with the same shocks year after year. None if nothing plausible will do."""
+    plan = projection.plan
+    for years in sorted({min(each, plan.years) for each in (1, 2, 3, 5, 10, plan.years)}):
+
+        def run(shocks: Floats, years: int = years) -> Closed:
+            return _last(projection, np.broadcast_to(shocks, (years, *shocks.shape)))
+
+        found = _nearest(lambda shocks: run(shocks).position.balance["coverage"], limit, REACH / sqrt(years))
+        if found is not None:
+            state, shocks = run(np.column_stack([0 * found, found])).state, years * plan.returns.shocks(found)
+            return ReverseStress(
+                years,
+                erfc(sqrt(years * float(found @ found) / 2)) / 2,
+                float(np.diff(state.x)[0]),
+                float(np.diff(state.excess)[0]),
+                float(np.expm1(plan.returns.equity_vol * shocks[2])),
+                float(np.expm1(plan.returns.property_vol * shocks[3])),
+                float(np.expm1(np.diff(state.log_spread)[0])),
+            )
+    return None
+
+
+def own_view(projection: Projection, outlook: Outlook) -> dict[str, float]:
+    """The one-year 99.5% fall in net assets before tax, as `total`, and as a sum of parts.
+
+    A risk's part is the worse of its two one-in-200 shocks, with the excess rate following it as their
+    correlation has it. `crediting` is what is left of the excess rate's own risk.
+    """
+    correlations, excess = projection.plan.returns.correlations, FACTORS.index("excess")
+    moves = np.eye(len(FACTORS))
+    others = np.flatnonzero(np.arange(len(FACTORS)) != excess)
+    moves[excess] = correlations[excess]
+    explained = correlations[excess, others] @ np.linalg.pinv(correlations[np.ix_(others, others)]) @ correlations[others, excess]
+    moves[excess, excess] = sqrt(max(1 - explained, 0.0))
+    shocks = _ONE_IN_200 * np.hstack([moves, -moves, np.zeros((len(FACTORS), 1))])
+    losses = first_year_loss(*projection.run(shocks[None], correlated=True))
+    worse = np.maximum(losses[:-1].reshape(2, -1).max(axis=0) - losses[-1], 0.0)
+    parts = {risk: float(worse[FACTORS.index(factor)]) for risk, factor in _RISKS.items()}
+    total, expected = quantile_of(np.sort(outlook.first_year), 0.995).value, float(outlook.first_year.mean())
+    return parts | {"diversification": total - expected - sum(parts.values()), "expected_gain": expected, "total": total}
+
+
+def _margins(projection: Projection, simulation: Simulation, added: float = 0.0, mix: Floats | None = None) -> Floats:
+    """By path: the least of eligible own funds less the SCR, discounted; and own funds with dividends at the end."""
+
+    def work(shocks: Floats) -> Floats:
+        least, paid, funds = np.full(shocks.shape[-1], np.inf), np.zeros(shocks.shape[-1]), np.empty(0)
+        for closed in projection.run(shocks, added, mix):
+            balance, discount = closed.position.balance, closed.state.discount
+            least = np.minimum(least, (balance["eligible_own_funds"] - balance["scr"]) * discount)
+            paid = paid + balance["foreseeable_dividends"] * discount * bool(closed.state.year)
+            funds = balance["own_funds"] + paid / discount
+        return floats([least, funds])
+
+    return np.hstack(list(on_shocks(simulation, projection.plan.years, work)))
+
+
+class Capital(NamedTuple):
+    amount: float | None
+    """To add today; negative for a dividend that can be paid. None if no amount gives the chance."""
+    breach: Estimate
+    """The chance of a breach during the plan, with it."""
+
+
+def capital_needed(projection: Projection, simulation: Simulation, max_breach: float) -> Capital:
+    """It is invested like today's assets. The secant method finds where that share of the paths breach."""
+    rank, assets = int(max_breach * simulation.paths), float(projection.portfolio.today.sum())
+    tried: list[tuple[float, float]] = []
+    amount, least = 0.0, np.zeros(1)
+    for step in range(8):
+        each = Simulation(simulation.paths, simulation.seed, part_of(simulation.progress, 1 - 0.6**step, 1 - 0.6 ** (step + 1)))
+        least = np.sort(_margins(projection, each, amount)[0])
+        # Aim just above the limit, so that the amount found meets it.
+        room = 1e-4 * max(assets, abs(amount))
+        gap = float(least[rank]) - room
+        if abs(gap) <= room:
+            return Capital(amount, proportion(np.count_nonzero(least < 0), least.size))
+        slope = (gap - tried[-1][1]) / (amount - tried[-1][0]) if tried else 0.85
+        if slope < 0.02 or (amount <= -assets and gap > 0):
+            break
+        tried.append((amount, gap))
+        amount = max(amount - gap / slope, -assets)
+    return Capital(None, proportion(np.count_nonzero(least < 0), least.size))
+
+
+class Mix(NamedTuple):
+    growth_share: float
+    """Of equity and property."""
+    own_funds: float
+    """Expected at the plan's end, with the dividends paid on the way."""
+    breach: Estimate
+    is_todays: bool
+
+
+def frontier(projection: Projection, simulation: Simulation, progress: Progress = silent) -> list[Mix]:
+    """Each mix is held from today, on the same paths."""
+    today, most = float(projection.mix[GROWTH].sum()), most_growth(projection.mix)
+    shares = np.linspace(0.0, most, 6).tolist()
+    mixes = []
+    for share in sorted([today, *(each for each in shares if abs(each - today) > 0.02 * most)]):
+        mix = projection.mix if share == today else growth_mix(projection.mix, share)
+        least, funds = _margins(projection, Simulation(simulation.paths, simulation.seed), mix=mix)
+        mixes.append(Mix(share, float(funds.mean()), proportion(np.count_nonzero(least < 0), least.size), share == today))
+        progress(min(len(mixes) / 7, 1.0))
+    return mixes
