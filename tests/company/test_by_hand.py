@@ -97,7 +97,7 @@ def test_a_bond_s_spread_and_its_duration_with_two_coupons_a_year():
     assert scr(zero("bond", 100, 0.25, rating="A"))["spread"] == pytest.approx(1.4)
 
 
-@pytest.mark.parametrize("cells", [{"nominal": 100, "coupon": 0.03}], ids=["stated"])
+@pytest.mark.parametrize("cells", [{"nominal": 100, "coupon": 0.03}, {}], ids=["stated", "unknown"])
 def test_a_floater_moves_to_its_next_coupon_but_bears_spread_risk_to_its_end(cells):
     found = scr(asset("bond", 100, maturity=3, rating="BBB", coupon_type="floating", **cells))
     assert found["interest_up"] == pytest.approx(100 - 103 / (1 + UP[1]))
@@ -114,6 +114,10 @@ def test_foreign_bonds_take_their_own_curve_and_each_currency_moves():
     cash = [asset("cash", value, currency=code) for code, value in (("USD", 40), ("GBP", 8), ("DKK", 1000))]
     assert scr(*cash)["currency"] == pytest.approx(12 + 3.9)
     assert scr(*cash, currency="€")["currency"] == pytest.approx(12 + 3.9)
+
+
+def test_an_overdraft_in_a_foreign_currency_loses_when_it_rises():
+    assert scr(HOUSE, asset("cash", -40, currency="USD"))["currency"] == pytest.approx(10)
 
 
 @pytest.mark.parametrize(
@@ -368,6 +372,16 @@ def test_an_asset_s_capital_is_the_slope_of_the_basic_scr_in_it():
     assert sum(parts[item] for item in ("market", "default", "life", "operational")) == pytest.approx(
         parts["scr"]
     )
+
+
+def test_the_steps_to_2027_end_where_the_two_sets_of_rules_do():
+    law = [["parameter", "value", "rules"], ["property", 0.2, 2027]]
+    shocks = [["maturity", "up_factor", "up_shift", "down_factor", "down_shift"], [1, 0, 0.02, 0, 0.03]]
+    labels = {**PENSION, "law": law, "interest_shocks": shocks}
+    ends = [sheet(HOUSE, **labels, rules=rules)["scr"] for rules in (2016, 2027)]
+    for rules in (2016, 2027):
+        first, *_, last = table("COMPANY_RULES", listed(HOUSE), BARE, **labels, rules=rules).values()
+        assert [first["scr"], last["scr"]] == pytest.approx(ends)
 
 
 SLOPED = [["maturity", "rate"], *([year, 0.035 - 0.025 * 0.9**year] for year in range(1, 151))]

@@ -162,5 +162,6 @@ def bonds_of(debt: Holdings, market: Market) -> Bonds:
     bonds = Bonds(*terms, np.zeros(len(debt)), currency, bands_of(debt, market.rules))
     if not len(debt):
         return bonds
-    bonds = replace(bonds, coupon=debt.coupon - debt.floating * bonds.period_rates(market.basic))
+    has_margin = debt.floating & (debt.coupon != 0)  # a floater whose coupon isn't known pays the bare rate
+    bonds = replace(bonds, coupon=debt.coupon - has_margin * bonds.period_rates(market.basic))
     return bonds.fitted(debt.value, market.basic)

@@ -108,6 +108,11 @@ class Pensions(Book):
         nothing = np.zeros_like(pensions)
         return Payments(nothing, pensions, self.expense_rate * pensions, premiums, nothing[..., 0])
 
+    def inflation_later(self, years: int) -> OrnsteinUhlenbeck:
+        """The expected index weights the paths of inflation, which shifts its level by a covariance."""
+        level = self.inflation.level_mean(years) + self.inflation.level_integral_covariance(years)
+        return replace(self.inflation, start=float(level))
+
     def later(self, years: int) -> Book | None:
         """A couple becomes three rows: both alive, the member alone, and the spouse alone."""
         members, spouses, rows = self.members, self.members.spouses, np.arange(len(self))
@@ -131,9 +136,7 @@ class Pensions(Book):
         left = Members(
             lives, index * pension, count, retirement * is_working, index * contribution * is_working, spouses
         )
-        # The expected index weights the paths of inflation, which shifts its level by this covariance.
-        level = self.inflation.level_mean(years) + self.inflation.level_integral_covariance(years)
-        inflation, kept = replace(self.inflation, start=float(level)), np.flatnonzero(shares > _NEGLIGIBLE)
+        inflation, kept = self.inflation_later(years), np.flatnonzero(shares > _NEGLIGIBLE)
         aged = replace(self, members=left, mortality=years_later(self.mortality, years), inflation=inflation)
         return replace(aged, members=aged._take(kept)) if kept.size else None
 

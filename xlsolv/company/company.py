@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from xlsolv.company.holdings import Holdings
+from xlsolv.company.holdings import Holdings, joined
 from xlsolv.company.payments import Book
 from xlsolv.company.unit_linked import UnitLinked
 from xlsolv.core.arrays import Floats, Real
@@ -101,6 +101,11 @@ class Company:
     @property
     def rules(self) -> Rules:
         return self.market.rules
+
+    @property
+    def all_holdings(self) -> Holdings:
+        """Its own, then those of unit-linked funds."""
+        return self.holdings if self.unit_linked is None else joined(self.holdings, self.unit_linked.holdings)
 
     @property
     def response(self) -> float:

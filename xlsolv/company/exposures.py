@@ -91,7 +91,8 @@ class Exposures:
         }
         for code in sorted(set(holdings.currency) - {"", currency}):
             move = rules["currency_eur_dkk" if {code, currency} == {"EUR", "DKK"} else "currency"]
-            weights[CURRENCY + code] = move * (holdings.currency == code)
+            is_owed = holdings.value[holdings.currency == code].sum() < 0
+            weights[CURRENCY + code] = (-move if is_owed else move) * (holdings.currency == code)
 
         names, classes = names_of(holdings)
         steps = np.where(holdings.step == UNRATED, law.UNRATED_CONCENTRATION_STEP, holdings.step)
@@ -115,7 +116,7 @@ class Exposures:
         return exposure, factor * np.maximum(exposure - threshold * base, 0.0)
 
     def losses(self, values: Floats, symmetric: Real, of_bonds: Mapping[str, Floats]) -> AssetLosses:
-        """`values` are by row and path. A currency's scenario is its fall."""
+        """`values` are by row and path. A currency's scenario is its fall, or if it is owed its rise."""
         sums = dict(zip(self.sums, self.weights @ values, strict=True))
         excess = self._excesses(values, sums["base"])[1]
         losses = {

@@ -29,6 +29,7 @@ from xlsolv.models.standard_formula import law
 VALUE, UP, DOWN, SPREAD, SURPLUS, RECEIPTS = range(6)
 """A line's table. The surplus is the value today of what it would be expected to earn above its due."""
 COUPON_STEP = 0.03
+_SPREAD_TOLERANCE = 1e-4
 _NEW_SPREADS = (-0.01, 0.25)
 _SHOCKS, _CHANCES = floats([-sqrt(3), 0, sqrt(3)]), floats([1, 4, 1]) / 6
 _CELLS_AT_ONCE, _SHOCK_CELLS = 150_000, 600_000
@@ -85,7 +86,8 @@ class Portfolio:
         wanted = np.max(mixes, axis=0) > 0
         self.types: Ints = np.flatnonzero(wanted | (totals != 0))
         self.today, self.debt_types = totals[self.types], int(np.sum(self.types < len(DEBT)))
-        self.rows, self.bought_as = held, []
+        self.bought_as: list[int] = []
+        self.rows = held
         """The assets of today, and a row for each thing that may be bought."""
         is_debt = held.are(*DEBT) & (held.value > 0)
         bonds = bonds_of(held.rows(is_debt), company.market)
@@ -117,7 +119,7 @@ class Portfolio:
         )
         if not today.line.size and kind != "government":
             raise InputError(
-                f'"asset_mix" buys the type {kind}, but none is held, so its ratings and spreads aren\'t known. '
+                f'"asset_mix" buys the type {kind}, but none is held to give its ratings and spreads. '
                 "Add one such row to the assets, however small."
             )
         values, steps = self.rows.value[today.row], self.rows.step[today.row]
@@ -173,20 +175,23 @@ def _noise(year: Year) -> float:
     return sqrt(year.economy.rate.level_variance(1.0))
 
 
-def factor_nodes(portfolio: Portfolio, plan: Plan, central: bool) -> Floats:
-    """As many as the bonds' values need, over the range that the factor on spreads can take."""
-    reach, bonds = REACH * sqrt(plan.returns.spread.level_variance(plan.years)), portfolio.debts[-1].bonds
+def factor_nodes(portfolio: Portfolio, years: Sequence[Year], plan: Plan, central: bool) -> Floats:
+    """Roots of the factor on spreads: as many as it takes to give each line's value on all likely paths."""
+    reach = REACH * sqrt(plan.returns.spread.level_variance(plan.years)) / 2
     if central or not reach or not portfolio.debt_types:
         return np.ones(1)
-    low, high, steepest = exp(-reach), exp(reach), 0.0
-    for bonds in (portfolio.debts[0].bonds, portfolio.debts[-1].bonds):
-        if len(bonds):
-            slopes = np.maximum(bonds.spread, 0.0) * np.minimum(bonds.maturity, 20.0)
-            steepest = max(steepest, float(np.average(slopes**3, weights=bonds.nominal)) ** (1 / 3))
-    size, count, error = steepest * (high - low) / 4, 1, 2.0
-    while count < 14 and (error := error * size / count) > 1e-5:
-        count += 1
-    return chebyshev_nodes(low, high, max(count, 2))
+    debt, curves = portfolio.debts[1], years[1].curves(0.0)
+    members, likely = (
+        1.0 * (debt.line[:, None] == np.unique(debt.line)),
+        np.exp(np.linspace(-0.7, 0.7, 15) * reach),
+    )
+    exact = debt.bonds.values(curves, likely**2) @ members
+    for count in range(3, 17):
+        nodes = chebyshev_nodes(exp(-reach), exp(reach), count)
+        found = lagrange(likely, nodes) @ debt.bonds.values(curves, nodes**2) @ members
+        if np.abs(found / exact - 1).max() < _SPREAD_TOLERANCE:
+            break
+    return nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,11 +208,11 @@ class AssetTables:
     """For one year of the plan."""
 
     def __init__(
-        self, portfolio: Portfolio, years: Sequence[Year], number: int, factors: Floats, parts: Ints
+        self, portfolio: Portfolio, years: Sequence[Year], number: int, roots: Floats, parts: Ints
     ) -> None:
         """`parts` gives each of the portfolio's rows its part, or -1."""
         year, debt = years[number], portfolio.debts[number]
-        self.factors, self.year = factors, year
+        self._roots, self.year, factors = roots, year, roots**2
         self.lines: Ints = np.unique(debt.line)
         self.of_type = 1.0 * (
             np.array(portfolio.line_types)[self.lines] == np.arange(portfolio.debt_types)[:, None]
@@ -244,7 +249,7 @@ class AssetTables:
 
     def _interest_losses(self, debt: Debt) -> Floats:
         """By x, factor, direction and line. Many bonds smooth the shocks' kinks, and need fewer nodes."""
-        year, factors = self.year, self.factors
+        year, factors = self.year, self._roots**2
         side = int(np.clip(_SHOCK_CELLS // (2 * factors.size * max(debt.bonds.flows.time.size, 1)), 16, 80))
         x = Axis.around(year.reach, side).nodes
         curves = year.curves(x)[:, :, None]
@@ -256,13 +261,13 @@ class AssetTables:
                 losses[:, :, index] += (values - part.bonds.values(each, factors, curves)) @ members
         return np.tensordot(stencils(year.axis.nodes, x), losses, 1)
 
-    def on_paths(self, on_x: Stencil, factor: Floats) -> AssetsOnPaths:
-        count = self.factors.size
+    def on_paths(self, on_x: Stencil, log_factor: Floats) -> AssetsOnPaths:
+        count, roots = self._roots.size, self._roots
         # A polynomial must not run on past its range.
-        weights = lagrange(np.clip(factor, self.factors[0], self.factors[-1]), self.factors).T
+        weights = lagrange(np.clip(np.exp(log_factor / 2), roots[0], roots[-1]), roots).T
         found = on_x.times(Stencil(np.arange(count, dtype=np.int32)[:, None], weights, count)).of(self._table)
         lines, parts = np.split(found, [6 * self.lines.size])
-        return AssetsOnPaths(self, lines.reshape(6, -1, factor.size), parts)
+        return AssetsOnPaths(self, lines.reshape(6, -1, log_factor.size), parts)
 
 
 class Watch:

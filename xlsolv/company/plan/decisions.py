@@ -16,7 +16,13 @@ from xlsolv.core.estimates import Estimate, proportion, quantile_of
 from xlsolv.core.streams import Progress, Simulation, part_of, silent
 
 _ONE_IN_200 = 2.5758293035489
-_RISKS = {"interest": "rate", "equity": "equity", "property": "property", "spread": "spread", "crediting": "excess"}
+_RISKS = {
+    "interest": "rate",
+    "equity": "equity",
+    "property": "property",
+    "spread": "spread",
+    "crediting": "excess",
+}
 
 
 def _last(projection: Projection, shocks: Floats) -> Closed:
@@ -45,10 +51,19 @@ def _nearest(coverage: Callable[[Floats], Floats], limit: float, furthest: float
     for width in (1e3, 0.5, 0.25, 0.1, 0.04, 0.015, 0.0, 0.0):
         around = np.zeros(len(FACTORS)) if best is None else best / np.linalg.norm(best)
         directions = around + width * generator.standard_normal((120 if best is None else 48, len(FACTORS)))
-        directions = np.vstack([np.eye(len(FACTORS)), -np.eye(len(FACTORS)), directions] if best is None else [around, directions])
+        directions = np.vstack(
+            [np.eye(len(FACTORS)), -np.eye(len(FACTORS)), directions]
+            if best is None
+            else [around, directions]
+        )
         directions = directions[: None if width else 1]
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        gaps = coverage((directions[:, None] * radii[:, None]).reshape(-1, len(FACTORS)).T).reshape(-1, radii.size) - limit
+        gaps = (
+            coverage((directions[:, None] * radii[:, None]).reshape(-1, len(FACTORS)).T).reshape(
+                -1, radii.size
+            )
+            - limit
+        )
         if gaps[0, 0] <= 0 and best is None:
             return np.zeros(len(FACTORS))
         rows, after = np.arange(len(gaps)), np.maximum((gaps < 0).argmax(axis=1), 1)
@@ -64,7 +79,7 @@ def _nearest(coverage: Callable[[Floats], Floats], limit: float, furthest: float
 
 
 def reverse_stress(projection: Projection, limit: float) -> ReverseStress | None:
-    """In one year if that can be, and else with the same shocks year after year. None if nothing plausible will do."""
+    """In one year, or failing that with the same shocks year after year. None if none is plausible."""
     plan = projection.plan
     for years in sorted({min(each, plan.years) for each in (1, 2, 3, 5, 10, plan.years)}):
 
@@ -96,18 +111,28 @@ def own_view(projection: Projection, outlook: Outlook) -> dict[str, float]:
     moves = np.eye(len(FACTORS))
     others = np.flatnonzero(np.arange(len(FACTORS)) != excess)
     moves[excess] = correlations[excess]
-    explained = correlations[excess, others] @ np.linalg.pinv(correlations[np.ix_(others, others)]) @ correlations[others, excess]
+    explained = (
+        correlations[excess, others]
+        @ np.linalg.pinv(correlations[np.ix_(others, others)])
+        @ correlations[others, excess]
+    )
     moves[excess, excess] = sqrt(max(1 - explained, 0.0))
     shocks = _ONE_IN_200 * np.hstack([moves, -moves, np.zeros((len(FACTORS), 1))])
     losses = first_year_loss(*projection.run(shocks[None], correlated=True))
     worse = np.maximum(losses[:-1].reshape(2, -1).max(axis=0) - losses[-1], 0.0)
     parts = {risk: float(worse[FACTORS.index(factor)]) for risk, factor in _RISKS.items()}
     total, expected = quantile_of(np.sort(outlook.first_year), 0.995).value, float(outlook.first_year.mean())
-    return parts | {"diversification": total - expected - sum(parts.values()), "expected_gain": expected, "total": total}
+    return parts | {
+        "diversification": total - expected - sum(parts.values()),
+        "expected_gain": expected,
+        "total": total,
+    }
 
 
-def _margins(projection: Projection, simulation: Simulation, added: float = 0.0, mix: Floats | None = None) -> Floats:
-    """By path: the least of eligible own funds less the SCR, discounted; and own funds with dividends at the end."""
+def _margins(
+    projection: Projection, simulation: Simulation, added: float = 0.0, mix: Floats | None = None
+) -> Floats:
+    """By path: the least eligible own funds less SCR, discounted; and final own funds with dividends."""
 
     def work(shocks: Floats) -> Floats:
         least, paid, funds = np.full(shocks.shape[-1], np.inf), np.zeros(shocks.shape[-1]), np.empty(0)
@@ -134,19 +159,23 @@ def capital_needed(projection: Projection, simulation: Simulation, max_breach: f
     tried: list[tuple[float, float]] = []
     amount, least = 0.0, np.zeros(1)
     for step in range(8):
-        each = Simulation(simulation.paths, simulation.seed, part_of(simulation.progress, 1 - 0.6**step, 1 - 0.6 ** (step + 1)))
+        each = Simulation(
+            simulation.paths,
+            simulation.seed,
+            part_of(simulation.progress, 1 - 0.6**step, 1 - 0.6 ** (step + 1)),
+        )
         least = np.sort(_margins(projection, each, amount)[0])
         # Aim just above the limit, so that the amount found meets it.
         room = 1e-4 * max(assets, abs(amount))
         gap = float(least[rank]) - room
         if abs(gap) <= room:
-            return Capital(amount, proportion(np.count_nonzero(least < 0), least.size))
+            return Capital(amount, proportion(int(np.sum(least < 0)), least.size))
         slope = (gap - tried[-1][1]) / (amount - tried[-1][0]) if tried else 0.85
         if slope < 0.02 or (amount <= -assets and gap > 0):
             break
         tried.append((amount, gap))
         amount = max(amount - gap / slope, -assets)
-    return Capital(None, proportion(np.count_nonzero(least < 0), least.size))
+    return Capital(None, proportion(int(np.sum(least < 0)), least.size))
 
 
 class Mix(NamedTuple):
@@ -166,6 +195,13 @@ def frontier(projection: Projection, simulation: Simulation, progress: Progress 
     for share in sorted([today, *(each for each in shares if abs(each - today) > 0.02 * most)]):
         mix = projection.mix if share == today else growth_mix(projection.mix, share)
         least, funds = _margins(projection, Simulation(simulation.paths, simulation.seed), mix=mix)
-        mixes.append(Mix(share, float(funds.mean()), proportion(np.count_nonzero(least < 0), least.size), share == today))
+        mixes.append(
+            Mix(
+                share,
+                float(funds.mean()),
+                proportion(int(np.sum(least < 0)), least.size),
+                share == today,
+            )
+        )
         progress(min(len(mixes) / 7, 1.0))
     return mixes

@@ -114,4 +114,4 @@ class FixedTables:
 
     def paid(self, rate: Floats) -> Floats:
         """The net payments of the year ahead, with interest to its end."""
-        return self._amounts @ np.exp((1 - self._times[:, None]) * rate)
+        return floats(self._amounts @ np.exp((1 - self._times[:, None]) * rate))

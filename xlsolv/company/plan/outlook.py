@@ -24,7 +24,8 @@ KEPT = ("coverage", "mcr_coverage", "eligible_own_funds", "scr")
 def on_shocks(simulation: Simulation, years: int, work: Callable[[Floats], Result]) -> Iterator[Result]:
     """A path's shocks depend on the seed and on its number, not on how many paths or years there are."""
     return simulation.chunks(
-        lambda generator, paths: work(generator.standard_normal((years, len(FACTORS), CHUNK))[..., :paths]), CHUNK
+        lambda generator, paths: work(generator.standard_normal((years, len(FACTORS), CHUNK))[..., :paths]),
+        CHUNK,
     )
 
 
@@ -88,13 +89,20 @@ def simulate(projection: Projection, simulation: Simulation, today: Mapping[str,
         start, loss = next(run), np.empty(0)
         for closed in run:
             balance, state = closed.position.balance, closed.state
-            gain = (balance["assets"] - state.overdraft - balance["best_estimate"]) * state.discount - surplus_today
+            gain = (
+                balance["assets"] - state.overdraft - balance["best_estimate"]
+            ) * state.discount - surplus_today
             kept.append([balance[item] for item in KEPT])
             sums.append([gain.sum(), gain @ gain])
             loss = first_year_loss(start, closed) if state.year == 1 else loss
         return floats(kept), floats(sums), loss
 
-    paths, sums, losses, done = np.empty((len(KEPT), years + 1, simulation.paths)), np.zeros((years + 1, 2)), [], 0
+    paths, sums, losses, done = (
+        np.empty((len(KEPT), years + 1, simulation.paths)),
+        np.zeros((years + 1, 2)),
+        [],
+        0,
+    )
     paths[:, 0] = floats([today[item] for item in KEPT])[:, None]
     for kept, part, loss in on_shocks(simulation, years, work):
         paths[:, 1:, done : done + loss.size] = kept.swapaxes(0, 1)

@@ -18,7 +18,9 @@ from xlsolv.company.solvency import Position, market_rises, net_assets, position
 from xlsolv.company.today import excess_shifts, value_assets
 from xlsolv.core.arrays import Floats, Real, floats
 from xlsolv.core.streams import Progress, in_parallel, silent
+from xlsolv.models.standard_formula.capital import stacked
 from xlsolv.models.standard_formula.factors import symmetric_adjustment
+from xlsolv.models.standard_formula.law import Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,10 @@ def _index_history(company: Company) -> tuple[float, ...]:
     return back**3, back**2, back
 
 
+def _adjustment(index: Sequence[Real], rules: Rules) -> Floats:
+    return symmetric_adjustment(3 * index[3] / (index[0] / 2 + index[1] + index[2] + index[3] / 2), rules)
+
+
 class Projection:
     """The tables of each year, and the steps between them. With `central`, for nil shocks alone."""
 
@@ -87,7 +93,7 @@ class Projection:
             mixes += [growth_mix(self.mix, share) for share in (0.0, most_growth(self.mix))]
         self.portfolio = portfolio = Portfolio(company, plan, self.years, mixes)
         self._watch = Watch(portfolio, self.years, mixes, company.market.currency)
-        factors = assets.factor_nodes(portfolio, plan, central)
+        factors = assets.factor_nodes(portfolio, self.years, plan, central)
         cohorts = [(0, company.savings), *((sale.year, sale.savings) for sale in plan.sales)]
         sold = [(since, savings) for since, savings in cohorts if savings is not None]
         self.response = replace(company, savings=sold[0][1]).response if sold else 0.0
@@ -95,7 +101,9 @@ class Projection:
 
         def tables(year: Year) -> _Tables:
             bonds = AssetTables(portfolio, self.years, year.number, factors, self._watch.parts)
-            return _Tables(year, bonds, FixedTables(year), self.savings and self.savings.tables(year))
+            return _Tables(
+                year, bonds, FixedTables(year), self.savings.tables(year) if self.savings else None
+            )
 
         self._tables: list[_Tables] = []
         for each in (map if central else in_parallel)(tables, self.years):
@@ -110,28 +118,31 @@ class Projection:
         fall, rise = max(2.5 * shares.max(), 0.55 * growth, 0.15), max(-2.5 * shares.min(), 0.1)
         return -self.response * min(fall, 1.0), self.response * rise
 
-    def _opening(self, paths: int, added: float, mix: Floats | None) -> State:
-        company, portfolio, nothing = self.company, self.portfolio, np.zeros(paths)
+    def _opening(self, added: float, mix: Floats | None) -> State:
+        company, portfolio, nothing = self.company, self.portfolio, np.zeros(1)
         total = float(portfolio.today.sum()) + added
         held = (self.mix if mix is None else mix)[portfolio.types] * max(total, 0.0)
-        units = np.zeros((len(portfolio.line_types), paths))
+        units = np.zeros((len(portfolio.line_types), 1))
         debt, today = held[: portfolio.debt_types], portfolio.today[: portfolio.debt_types]
         units[: debt.size] = np.divide(debt, today, out=0 * debt, where=today > 0)[:, None]
         funds, past = company.unit_linked, self.plan.past
+        history, accounts = past.index if past else _index_history(company), company.accounts
+        if past:
+            accounts = replace(accounts, symmetric_adjustment=_adjustment((*history, 1.0), company.rules))
         return State(
             year=0,
             x=nothing,
             excess=nothing + company.economy.excess.start,
             log_spread=nothing,
-            index=(*(past.index if past else _index_history(company)), 1.0),
+            index=(*history, 1.0),
             discount=nothing + 1,
             held=held[:, None] + nothing,
             units=units,
             overdraft=max(-total, 0.0),
-            multipliers=np.ones((self.savings.groups.counts[1] if self.savings else 0, paths)),
+            multipliers=np.ones((self.savings.groups.counts[1] if self.savings else 0, 1)),
             fund=nothing + (funds.holdings.value.sum() if funds else 0.0),
             tax=company.accounts.deferred_tax,
-            accounts=company.accounts,
+            accounts=accounts,
             flows={},
         )
 
@@ -157,9 +168,7 @@ class Projection:
         paid = np.minimum(accounts.foreseeable_dividends, total)
         left = 1 - paid / np.maximum(total, 1e-300)
         held = (
-            state.held
-            * left
-            * floats([growth_of(TYPES[kind]) for kind in portfolio.types]).reshape(-1, total.size)
+            state.held * left * stacked([equity, *(growth_of(TYPES[kind]) for kind in portfolio.types)])[1:]
         )
 
         lines, of_type = closed.bonds.lines, tables.assets.of_type
@@ -175,11 +184,11 @@ class Projection:
         multipliers, fund = state.multipliers, state.fund
         if tables.savings is not None:
             multipliers, benefits = tables.savings.step(multipliers, rate, state.excess)
-            business -= benefits
+            business = business - benefits
         if (funds := tables.year.unit_linked) is not None:
             shares = todays_mix(funds.holdings)
             fund = fund * sum(shares[kind] * growth_of(TYPES[kind]) for kind in np.flatnonzero(shares))
-            business += fund * (funds.charge - funds.expense_rate)
+            business = business + fund * (funds.charge - funds.expense_rate)
             fund = fund * (1 - funds.charge) * (1 - funds.lapse_rate) * (funds.term > 1)
             fund += sum(sale.unit_linked for sale in sales)
         debt = plan.debts.get(number, 0.0)
@@ -191,12 +200,11 @@ class Projection:
             "overdraft": -(state.overdraft + accounts.foreseeable_dividends - paid) * growth,
         }
         index = (*state.index[1:], state.index[-1] * equity)
-        mean = (index[0] / 2 + index[1] + index[2] + index[3] / 2) / 3
         accounts = replace(
             accounts,
             earned_premium=tables.fixed.premiums + sum(sale.premiums for sale in sales),
             previous_earned_premium=accounts.earned_premium,
-            symmetric_adjustment=symmetric_adjustment(index[-1] / mean, self.years[number].market.rules),
+            symmetric_adjustment=_adjustment(index, self.years[number].market.rules),
             other_assets=accounts.other_assets * growth,
             intangibles=accounts.intangibles * growth,
             other_liabilities=(accounts.other_liabilities - state.overdraft) * growth,
@@ -207,6 +215,10 @@ class Projection:
             economy.excess.step(state.excess, shocks[1]),
             returns.spread.step(state.log_spread, shocks[4]),
         )
+        if not state.year:
+            held, units, multipliers = (
+                np.repeat(x, shocks.shape[1] // x.shape[1], 1) for x in (held, units, multipliers)
+            )
         return State(
             number,
             *markets,
@@ -250,7 +262,7 @@ class Projection:
         """`before` is last year's net assets, less the dividend. Without it, nothing is taxed or declared."""
         tables, plan = self._tables[state.year], self.plan
         rules, on_x = tables.year.market.rules, tables.year.axis.at(state.x)
-        bonds = tables.assets.on_paths(on_x, np.exp(state.log_spread))
+        bonds = tables.assets.on_paths(on_x, state.log_spread)
         fixed = tables.fixed.on_paths(on_x, state.fund, state.accounts.symmetric_adjustment)
         savings = tables.savings and tables.savings.on_paths(state.x, state.excess, on_x, state.multipliers)
         businesses = [*fixed.businesses, *([savings.business()] if savings else [])]
@@ -289,16 +301,19 @@ class Projection:
         worth = net_assets(losses.value + state.fund, side, accounts)
         return Closed(replace(state, accounts=accounts), valued, worth, bonds)
 
-    def run(self, shocks: Floats, added: float = 0.0, mix: Floats | None = None) -> Iterator[Closed]:
+    def run(
+        self, shocks: Floats, added: float = 0.0, mix: Floats | None = None, correlated: bool = False
+    ) -> Iterator[Closed]:
         """Today, then each year that there are shocks for: standard normal, by year, factor and path.
 
-        `added` is capital paid in today. `mix` is held from today, in place of the plan's.
+        `added` is capital paid in today. `mix` is held from today, in place of the plan's. Shocks are
+        independent unless `correlated`. Today is the same on every path, and has one element.
         """
         past, target = self.plan.past, self.mix if mix is None else mix
-        closed = self._close(self._opening(shocks.shape[-1], added, mix), past and past.net_assets, target)
+        closed = self._close(self._opening(added, mix), past.net_assets if past else None, target)
         yield closed
-        for number, independent in enumerate(shocks, start=1):
+        for number, drawn in enumerate(shocks if correlated else self.plan.returns.shocks(shocks), start=1):
             target = self.plan.mixes.get(number, target) if mix is None else mix
             before = closed.net_assets - closed.state.accounts.foreseeable_dividends
-            closed = self._close(self._advance(closed, self.plan.returns.shocks(independent)), before, target)
+            closed = self._close(self._advance(closed, drawn), before, target)
             yield closed

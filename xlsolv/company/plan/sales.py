@@ -63,24 +63,40 @@ def new_pensions(like: Sequence[Book], company: Company, year: int, worth: float
         spouses = spouses and replace(spouses, lives=_born_later(spouses.lives, year))
         members = replace(members, lives=_born_later(members.lives, year), spouses=spouses)
         inflation = book.inflation_later(year)
-        books.append(replace(book, members=members, mortality=years_later(book.mortality, year), inflation=inflation))
+        books.append(
+            replace(book, members=members, mortality=years_later(book.mortality, year), inflation=inflation)
+        )
     curve = company.market.home.shocked("none", with_va=True)
     forward = (curve[year:] - curve[year - 1])[None]
     periods = Periods(forward, company.rules, (0,))
-    value = sum(float(value_book(book, {"base": forward}, periods, company.rules).amounts["base"][0]) for book in books)
+    value = sum(
+        float(value_book(book, {"base": forward}, periods, company.rules).amounts["base"][0])
+        for book in books
+    )
     if value <= 0:
-        raise InputError("Today's pensions are worth nothing, so new ones can't be priced like them. Delete them.")
-    return tuple(replace(book, members=replace(book.members, count=book.members.count * worth / value)) for book in books)
+        raise InputError(
+            "Today's pensions are worth nothing, so new ones can't be priced like them. Delete them."
+        )
+    return tuple(
+        replace(book, members=replace(book.members, count=book.members.count * worth / value))
+        for book in books
+    )
 
 
 def new_policies(like: Sequence[Book], year: int, premiums: float, place: str) -> tuple[Book, ...]:
-    """Today's premium-paying policies again, as they were at entry, so many that they pay `premiums` a year."""
+    """Today's premium-paying policies as they were at entry, so many that they pay `premiums` a year."""
     (book,) = like
     assert isinstance(book, Protection)
     old = book.policies.take(np.flatnonzero((book.policies.premium > 0) & (book.policies.premium_term > 0)))
     if not old.count @ old.premium > 0:
-        raise InputError(f"{place}: new policies are like today's, but none of those has a yearly premium. Delete this row.")
-    born = None if old.birth_year is None else old.birth_year + np.floor(old.age) - np.floor(old.entry_age) + year
+        raise InputError(
+            f"{place}: new policies are like today's, and none of those has a premium. Delete this row."
+        )
+    born = (
+        None
+        if old.birth_year is None
+        else old.birth_year + np.floor(old.age) - np.floor(old.entry_age) + year
+    )
     count = old.count * premiums / (old.count @ old.premium)
     costs = replace(book.costs, admin=book.costs.admin * (1 + book.expense_inflation) ** year)
     policies = replace(old, elapsed=0 * old.elapsed, birth_year=born, count=count)

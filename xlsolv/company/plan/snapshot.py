@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +66,9 @@ def _contracts(projection: Projection, history: Sequence[State]) -> Contracts | 
     names = [
         field.name for field in fields(Contracts) if isinstance(getattr(parts[0], field.name), np.ndarray)
     ]
-    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in names
+    }
     return replace(parts[0], **columns, lives=joined_lives(*(part.lives for part in parts)))
 
 

@@ -34,7 +34,7 @@ class Shock:
 
 
 def struck(holdings: Holdings, shock: Shock) -> Bools:
-    """The rows that a shock to spreads, equity or property moves. Governments move if their sector is named."""
+    """The rows that a shock moves. Governments' spreads move only if their sector is named."""
     kinds = {"spreads": DEBT if shock.sector else DEBT[1:], "equity": EQUITY, "property": ("property",)}
     sectors = np.char.lower(np.char.strip(holdings.sector.astype(str)))
     return holdings.are(*kinds[shock.kind]) & ((sectors == shock.sector.strip().lower()) | (not shock.sector))
@@ -51,7 +51,10 @@ def _revalued(holdings: Holdings, company: Company, curves: Floats, shocks: Sequ
     bonds = bonds_of(holdings.rows(is_debt), company.market)
     value[is_debt] = replace(bonds, spread=bonds.spread + widening[is_debt]).values(curves)
     coupon, nominal = holdings.coupon.copy(), holdings.nominal.copy()
-    coupon[is_debt], nominal[is_debt] = bonds.coupon + bonds.floating * bonds.period_rates(curves), bonds.nominal
+    coupon[is_debt], nominal[is_debt] = (
+        bonds.coupon + bonds.floating * bonds.period_rates(curves),
+        bonds.nominal,
+    )
     return replace(holdings, value=value, coupon=coupon, nominal=nominal)
 
 
@@ -60,7 +63,9 @@ def _scaled(holdings: Holdings, factor: float) -> Holdings:
     return replace(holdings, **amounts)
 
 
-def _stressed_savings(savings: Savings | None, deaths: float, lapses: float, expenses: float, leaving: float) -> Savings | None:
+def _stressed_savings(
+    savings: Savings | None, deaths: float, lapses: float, expenses: float, leaving: float
+) -> Savings | None:
     if savings is None:
         return None
     old = savings.contracts
@@ -88,7 +93,7 @@ def _shocked(company: Company, plan: Plan, shocks: Sequence[Shock]) -> tuple[Com
     change = total / float(before.value.sum()) - 1 if total > 0 else 0.0
     excess = replace(economy.excess, start=economy.excess.start + company.response * change)
 
-    factors = [_factor(shocks, kind) for kind in ("mortality", "lapses", "expenses")]
+    factors = _factor(shocks, "mortality"), _factor(shocks, "lapses"), _factor(shocks, "expenses")
     leaving, funds = 1 - _factor(shocks, "mass-lapse", -1), company.unit_linked
     paid = leaving * float(company.savings.contracts.reserve.sum()) if company.savings else 0.0
     if funds is not None:
@@ -105,12 +110,16 @@ def _shocked(company: Company, plan: Plan, shocks: Sequence[Shock]) -> tuple[Com
         holdings=_scaled(holdings, max(1 - paid / total, 1e-12)) if total > 0 else holdings,
         accounts=replace(company.accounts, other_liabilities=borrowed),
         economy=replace(economy, excess=excess),
-        savings=_stressed_savings(company.savings, *factors, leaving),  # type: ignore[call-arg]
-        books=tuple(book.stressed(*factors, leaving) for book in company.books),  # type: ignore[call-arg]
+        savings=_stressed_savings(company.savings, *factors, leaving),
+        books=tuple(book.stressed(*factors, leaving) for book in company.books),
         unit_linked=funds,
     )
     sales = (
-        replace(sale, savings=_stressed_savings(sale.savings, *factors, 0.0), books=tuple(book.stressed(*factors, 0.0) for book in sale.books))  # type: ignore[call-arg]
+        replace(
+            sale,
+            savings=_stressed_savings(sale.savings, *factors, 0.0),
+            books=tuple(book.stressed(*factors, 0.0) for book in sale.books),
+        )
         for sale in plan.sales
     )
     assert plan.past is not None
@@ -139,13 +148,17 @@ def _taken_up(projection: Projection, closed: Closed) -> Plan:
     )
 
 
-def stressed(projection: Projection, central: Sequence[Closed], shocks: Sequence[Shock]) -> list[dict[str, float]]:
+def stressed(
+    projection: Projection, central: Sequence[Closed], shocks: Sequence[Shock]
+) -> list[dict[str, float]]:
     """The figures of each year from 0. `central` is the projection's central path."""
     years, path, start = [], list(central), 0
     for year in sorted({shock.year for shock in shocks}):
         years += [figures(closed.position) for closed in path[: year - start]]
         path = path[: year - start + 1]
         company, plan = company_at(projection, path), _taken_up(projection, path[-1])
-        projection = Projection(*_shocked(company, plan, [each for each in shocks if each.year == year]), central=True)
+        projection = Projection(
+            *_shocked(company, plan, [each for each in shocks if each.year == year]), central=True
+        )
         path, start = path_of(projection, 0, 0), year
     return years + [figures(closed.position) for closed in path]

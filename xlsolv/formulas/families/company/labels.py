@@ -79,6 +79,8 @@ ACCOUNT_LABELS = (
     share("tax_rate", "Rate of tax on profits"),
     amount("deferred_tax", "Net deferred tax liability; negative for an asset", default=0, low=-1e18),
     amount("future_profits", "Taxable profits shown to be probable after the SCR's loss", default=0),
+    amount("share_capital", "Ordinary share capital or a mutual's initial fund, for S.23.01 only", default=0),
+    amount("share_premium", "Share premium account, for S.23.01 only", default=0),
     amount("tier1_restricted", "Subordinated debt and preference shares in restricted tier 1", default=0),
     amount("tier2", "Subordinated debt in tier 2", default=0),
     amount("tier3", "Subordinated debt in tier 3, without deferred tax assets", default=0),

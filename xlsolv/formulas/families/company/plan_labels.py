@@ -3,6 +3,7 @@
 from xlsolv.company.holdings import TYPES
 from xlsolv.company.plan.assumptions import FACTORS, PRODUCTS
 from xlsolv.company.plan.stresses import SHOCKS
+from xlsolv.core.limits import MAX_PATHS
 from xlsolv.formulas.families.company.market_labels import MARKET_LABELS
 from xlsolv.formulas.families.savings import MAX_BREACH, MOST_PLAN_YEARS
 from xlsolv.formulas.families.savings.labels import PLAN_LABELS as _OF_THE_PAPER
@@ -41,20 +42,35 @@ PLAN_LABELS = (
     *SIMULATION_LABELS,
 )
 STRESSES = labels.table("stresses", 'Columns "scenario", "year", "shock", "size" and "sector"')
-DECISION_LABELS = (
-    MAX_BREACH,
-    Label(
-        "decision_paths",
-        "Paths for the capital needed and the frontier",
-        "count",
-        default=10_000,
-        low=100,
-        high=1e6,
-        whole=True,
-    ),
+PATH = Label(
+    "path",
+    "Number of a path, from 1; 0 is the central one",
+    "number",
+    default=0,
+    low=0,
+    high=MAX_PATHS,
+    whole=True,
+)
+LIMIT = Label(
+    "coverage_limit",
+    "Coverage that the reverse stress looks for",
+    "of the SCR",
+    default=1,
+    low=0,
+    high=10,
+    percent=True,
+)
+DECISION_PATHS = Label(
+    "decision_paths",
+    "Paths for the capital needed and the frontier",
+    "count",
+    default=10_000,
+    low=100,
+    high=1e6,
+    whole=True,
 )
 FRONTIER = labels.option("frontier", "Whether a workbook's run compares asset mixes", "yes", "no")
-STUDY_LABELS = (*PLAN_LABELS, STRESSES, *DECISION_LABELS, FRONTIER)
+STUDY_LABELS = (*PLAN_LABELS, STRESSES, PATH, LIMIT, MAX_BREACH, DECISION_PATHS, FRONTIER)
 
 
 def _choice(name: str, meaning: str, *options: str) -> Label:

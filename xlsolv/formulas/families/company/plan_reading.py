@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsolv.company.books import Pensions, Protection
 from xlsolv.company.company import Company, Savings
-from xlsolv.company.holdings import DEBT, EQUITY, TYPES, joined
+from xlsolv.company.holdings import DEBT, EQUITY, TYPES
 from xlsolv.company.payments import Book
 from xlsolv.company.plan.assumptions import FACTORS, PRODUCTS, NewRules, Plan, Returns, Sale
 from xlsolv.company.plan.sales import new_pensions, new_policies, new_savings
@@ -18,6 +18,7 @@ from xlsolv.core.notes import warn
 from xlsolv.core.ou import OrnsteinUhlenbeck
 from xlsolv.formulas.families.company import plan_labels
 from xlsolv.formulas.families.company.reading import read_market
+from xlsolv.formulas.families.standard_formula import read_rules
 from xlsolv.inputs import labels
 from xlsolv.inputs.basis import Basis, checked
 from xlsolv.inputs.files import read_grid
@@ -37,7 +38,10 @@ def _in_plan(table: Table, years: int) -> list[int]:
     """The rows that fall within the plan."""
     late = table.numbers("year") > years
     if late.any():
-        warn(f'{table.place(int(late.argmax()))} lies after the plan\'s {years} years, as do {late.sum() - 1} more rows. They have no effect.' if late.sum() > 1 else f"{table.place(int(late.argmax()))} lies after the plan's {years} years, and has no effect.")
+        first = table.place(int(late.argmax()))
+        warn(
+            f"{first} lies after the plan's {years} years. Such rows have no effect: there are {late.sum()}."
+        )
     return np.flatnonzero(~late).tolist()
 
 
@@ -55,9 +59,12 @@ def _given_correlations(basis: Basis) -> tuple[Floats, dict[tuple[int, int], str
             )
         return FACTORS.index(name)
 
-    matrix, places = np.full((len(FACTORS), len(FACTORS)), np.nan), {}
+    matrix = np.full((len(FACTORS), len(FACTORS)), np.nan)
+    places: dict[tuple[int, int], str] = {}
     if min(grid.shape) < 2:
-        raise InputError(f'{grid.place(0, 0)}: "correlations" needs named rows and columns: {", ".join(FACTORS)}.')
+        raise InputError(
+            f'{grid.place(0, 0)}: "correlations" needs named rows and columns: {", ".join(FACTORS)}.'
+        )
     for row in range(top + 1, grid.shape[0]):
         for column in range(1, grid.shape[1]):
             if not is_blank(cell := grid.rows[row][column]):
@@ -65,7 +72,9 @@ def _given_correlations(basis: Basis) -> tuple[Floats, dict[tuple[int, int], str
                 value = float(checked(labels.correlation("correlations", ""), cell, place))  # type: ignore[arg-type]
                 other = 1.0 if pair[0] == pair[1] else matrix[pair]
                 if abs(value - other) > 1e-12:
-                    what = "the diagonal must be 1" if pair[0] == pair[1] else f"{places[pair]} gives {other:g}"
+                    what = (
+                        "the diagonal must be 1" if pair[0] == pair[1] else f"{places[pair]} gives {other:g}"
+                    )
                     raise InputError(f"{place}: this correlation is {value:g}, but {what}. Make them agree.")
                 matrix[pair] = matrix[pair[::-1]] = value
                 places[pair] = places[pair[::-1]] = place
@@ -98,7 +107,7 @@ def _read_correlations(basis: Basis, company: Company) -> Floats:
 
 def _read_returns(basis: Basis, company: Company, mixes: dict[int, Floats]) -> Returns:
     """A volatility is needed only for what is held."""
-    held = company.holdings if company.unit_linked is None else joined(company.holdings, company.unit_linked.holdings)
+    held = company.all_holdings
 
     def number(name: str, *kinds: str) -> float:
         is_bought = any(mix[TYPES.index(kind)] for mix in mixes.values() for kind in kinds)
@@ -110,7 +119,9 @@ def _read_returns(basis: Basis, company: Company, mixes: dict[int, Floats]) -> R
         number("equity_vol", *EQUITY),
         basis.number("property_premium"),
         number("property_vol", "property"),
-        OrnsteinUhlenbeck(0.0, 0.0, basis.number("spread_speed") if vol or basis.has("spread_speed") else 0.0, vol),
+        OrnsteinUhlenbeck(
+            0.0, 0.0, basis.number("spread_speed") if vol or basis.has("spread_speed") else 0.0, vol
+        ),
         basis.number("spread_kept"),
         _read_correlations(basis, company),
     )
@@ -137,7 +148,9 @@ def _read_capital(basis: Basis, company: Company, years: int) -> tuple[dict[int,
         return {}, {}
     table = _table(basis, "capital_plan", plan_labels.CAPITAL_COLUMNS)
     when, rows = table.numbers("year").astype(np.int64), _in_plan(table, years)
-    injections, debts = (np.bincount(when[rows], table.numbers(name)[rows], years + 1) for name in ("injection", "debt"))
+    injections, debts = (
+        np.bincount(when[rows], table.numbers(name)[rows], years + 1) for name in ("injection", "debt")
+    )
     overpaid = np.flatnonzero(company.accounts.tier2 + np.cumsum(debts) < -1e-6)
     table.refuse(np.isin(when, overpaid[:1]), "debt", 'That repays more than is owed. Check it, and "tier2".')
     return dict(enumerate(injections.tolist())), dict(enumerate(debts.tolist()))
@@ -166,7 +179,9 @@ def _read_sale(table: Table, row: int, company: Company, years: int) -> Sale:
     if product == "policies":
         return Sale(year, -cost * volume, 0.0, books=new_policies(books, year, volume, table.place(row)))
     if company.unit_linked is not None and company.unit_linked.term <= years:
-        raise InputError(f'{table.place(row)}: new funds join today\'s, so make "unit_linked_term" longer than the plan.')
+        raise InputError(
+            f'{table.place(row)}: new funds join today\'s. Make "unit_linked_term" exceed the plan.'
+        )
     return Sale(year, -cost * volume, 0.0, unit_linked=volume)
 
 
@@ -176,7 +191,7 @@ def _read_new_rules(basis: Basis, company: Company) -> NewRules | None:
     if company.rules.year == 2027:
         warn('"rules_change_year" has no effect, because "rules" is 2027 already.')
         return None
-    market = read_market(basis, replace(company.rules, year=2027))
+    market = read_market(basis, read_rules(basis, 2027))
     return NewRules(basis.whole("rules_change_year"), market, market.home.basic - company.market.home.basic)
 
 
@@ -191,7 +206,11 @@ def read_plan(basis: Basis, company: Company) -> Plan:
     mixes, sales = _read_mixes(basis, years), []
     if basis.has("new_business"):
         table = _table(basis, "new_business", plan_labels.NEW_BUSINESS_COLUMNS)
-        sales = [_read_sale(table, row, company, years) for row in _in_plan(table, years) if table.numbers("volume")[row]]
+        sales = [
+            _read_sale(table, row, company, years)
+            for row in _in_plan(table, years)
+            if table.numbers("volume")[row]
+        ]
     share = basis.number("dividend_share")
     return Plan(
         years,
@@ -215,9 +234,17 @@ def read_stresses(basis: Basis, company: Company, years: int) -> dict[str, list[
     table = _table(basis, "stresses", plan_labels.STRESS_COLUMNS)
     kinds, sizes = np.array(SHOCKS)[table.choices("shock")], table.numbers("size")
     is_rate = np.isin(kinds, ("rates", "spreads"))
-    table.refuse(is_rate & (np.abs(sizes) > _RATE_MOVES), "size", "This is added to a rate: enter 0.01 or 1% for one point.")
-    table.refuse((kinds == "mass-lapse") & ((sizes < 0) | (sizes > 1)), "size", "Enter the share that leaves, from 0 to 1.")
-    held = company.holdings if company.unit_linked is None else joined(company.holdings, company.unit_linked.holdings)
+    table.refuse(
+        is_rate & (np.abs(sizes) > _RATE_MOVES),
+        "size",
+        "This is added to a rate: enter 0.01 or 1% for one point.",
+    )
+    table.refuse(
+        (kinds == "mass-lapse") & ((sizes < 0) | (sizes > 1)),
+        "size",
+        "Enter the share that leaves, from 0 to 1.",
+    )
+    held = company.all_holdings
     scenarios: dict[str, list[Shock]] = {}
     idle = []
     for row in _in_plan(table, years):
@@ -231,9 +258,11 @@ def read_stresses(basis: Basis, company: Company, years: int) -> dict[str, list[
     if idle:
         sectors = ", ".join(dict.fromkeys(shown(shock.sector) for _, shock in idle))
         warn(
-            f"{len(idle)} of the stresses' rows move nothing, first {table.place(idle[0][0])}: no such asset has "
-            f'the sector {sectors}. Fill in the assets\' column "sector", or change the stresses.'
+            f"{len(idle)} of the stresses' rows move nothing, first {table.place(idle[0][0])}: no such "
+            f'asset has the sector {sectors}. Fill in the assets\' "sector", or change the stresses.'
         )
     if len(scenarios) > _MOST_SCENARIOS:
-        raise InputError(f"{table.name} has {len(scenarios)} scenarios, and the limit is {_MOST_SCENARIOS}. Delete some.")
+        raise InputError(
+            f"{table.name} has {len(scenarios)} scenarios, and the limit is {_MOST_SCENARIOS}. Delete some."
+        )
     return scenarios

@@ -57,7 +57,9 @@ class Forecast:
     def simulate(self, simulation: Simulation) -> Outlook:
         return simulate(self.projection, simulation, self.central[0])
 
-    def stressed(self, scenarios: Mapping[str, Sequence[Shock]], progress: Progress = silent) -> dict[str, list[dict[str, float]]]:
+    def stressed(
+        self, scenarios: Mapping[str, Sequence[Shock]], progress: Progress = silent
+    ) -> dict[str, list[dict[str, float]]]:
         """Each scenario's figures, as `central`."""
         path, results = self.path, {}
         with collect():
@@ -75,7 +77,9 @@ def forecast(source: Source, basis: Basis, progress: Progress = silent) -> Forec
 
 
 _DRAWN = names(*SIMULATION_LABELS)
-read_forecast = remembered([name for name in names(*COMPANY_LABELS, *PLAN_LABELS) if name not in _DRAWN])(forecast)
+read_forecast = remembered([name for name in names(*COMPANY_LABELS, *PLAN_LABELS) if name not in _DRAWN])(
+    forecast
+)
 
 
 def read_outlook(source: Source, basis: Basis, progress: Progress = silent) -> tuple[Forecast, Outlook]:
@@ -92,12 +96,21 @@ def plan_columns(ready: Forecast, outlook: Outlook) -> dict[str, list[float]]:
     """An element for each year from 0."""
     columns = {"year": np.arange(ready.plan.years + 1.0)}
     columns |= {f"central_{item}": np.array([year[item] for year in ready.central]) for item in _CENTRAL}
-    columns |= {f"coverage_{name}": x for name, x in zip(LEVELS, outlook.quantiles("coverage", tuple(LEVELS.values())), strict=True)}
-    for name, limit, item in (("breach", 1.0, "coverage"), ("mcr_breach", 1.0, "mcr_coverage"), ("appetite", ready.plan.appetite, "coverage")):
+    columns |= {
+        f"coverage_{name}": x
+        for name, x in zip(LEVELS, outlook.quantiles("coverage", tuple(LEVELS.values())), strict=True)
+    }
+    for name, limit, item in (
+        ("breach", 1.0, "coverage"),
+        ("mcr_breach", 1.0, "mcr_coverage"),
+        ("appetite", ready.plan.appetite, "coverage"),
+    ):
         columns[f"{name}_prob"], columns[f"{name}_by_prob"] = outlook.below(limit, item)
     columns |= {f"mean_{item}": outlook.paths[item].mean(axis=1) for item in ("eligible_own_funds", "scr")}
     columns |= {"surplus_pv": outlook.surplus, "surplus_pv_error": outlook.surplus_error}
-    return {name: column.tolist() for name, column in columns.items()} | {"worst_path": [*map(float, outlook.worst_paths)]}
+    return {name: column.tolist() for name, column in columns.items()} | {
+        "worst_path": [*map(float, outlook.worst_paths)]
+    }
 
 
 def plan_rows(ready: Forecast, outlook: Outlook) -> Rows:
@@ -131,10 +144,24 @@ def stress_rows(ready: Forecast, results: Mapping[str, Sequence[Mapping[str, flo
         gaps = np.round(coverage - central, 12)
         worst = int(gaps.argmin() if gaps.min() < 0 else gaps.argmax())
         lost = path[worst]["eligible_own_funds"] - ready.central[worst]["eligible_own_funds"]
-        return [name, float(coverage[worst] - central[worst]), worst, lost, float(coverage[1:].min()), *coverage.tolist()]
+        return [
+            name,
+            float(coverage[worst] - central[worst]),
+            worst,
+            lost,
+            float(coverage[1:].min()),
+            *coverage.tolist(),
+        ]
 
     rows = sorted((row(*each) for each in results.items()), key=lambda cells: round(cells[1], 10))  # type: ignore[call-overload]
-    header = ("scenario", "effect", "effect_year", "own_funds_effect", "lowest_coverage", *(f"coverage_{year}" for year in years))
+    header = (
+        "scenario",
+        "effect",
+        "effect_year",
+        "own_funds_effect",
+        "lowest_coverage",
+        *(f"coverage_{year}" for year in years),
+    )
     return table_of(header, [row("central", ready.central), *rows])
 
 
@@ -145,16 +172,28 @@ def movement_rows(ready: Forecast) -> Rows:
         moves = own_funds_moves(*ready.path[year - 1 : year + 1])
         changes = {f"scr_{name}": parts[year][name] - before for name, before in parts[year - 1].items()}
         now = ready.central[year]
-        rows.append({"year": year, **moves, "own_funds": now["own_funds"], **changes, "scr": now["scr"]})
+        row = {**moves, "own_funds": now["own_funds"], **changes, "scr": now["scr"]}
+        noise = 1e-10 * max(map(abs, row.values()))
+        rows.append({"year": year} | {name: x if abs(x) > noise else 0.0 for name, x in row.items()})
     return table_of(rows[0], (row.values() for row in rows))
 
 
 def own_view_rows(ready: Forecast, outlook: Outlook) -> Rows:
     """The one-year 99.5% fall by risk, beside the standard formula's net market charges."""
     own, net = decisions.own_view(ready.projection, outlook), ready.valuation.charges(net=True)
-    formula = {name: net.get(name, 0.0) for name in ("interest", "equity", "property", "spread", "crediting", "concentration", "currency")}
-    formula |= {"diversification": net["market"] - sum(formula.values()), "expected_gain": 0.0, "total": net["market"]}
-    return table_of(("risk", "own_view", "standard_formula"), ([name, own.get(name, 0.0), x] for name, x in formula.items()))
+    formula = {
+        name: net.get(name, 0.0)
+        for name in ("interest", "equity", "property", "spread", "crediting", "concentration", "currency")
+    }
+    formula |= {
+        "diversification": net["market"] - sum(formula.values()),
+        "expected_gain": 0.0,
+        "total": net["market"],
+    }
+    return table_of(
+        ("risk", "own_view", "standard_formula"),
+        ([name, own.get(name, 0.0), x] for name, x in formula.items()),
+    )
 
 
 def reverse_sentence(found: decisions.ReverseStress | None, limit: float) -> str:
@@ -166,7 +205,11 @@ def reverse_sentence(found: decisions.ReverseStress | None, limit: float) -> str
     points = (("interest rates", found.rates), ("the rate credited over them", found.credited_rates))
     shares = (("equity", found.equity), ("property", found.property), ("credit spreads", found.spreads))
     moves = [f"{name} {'up' if x > 0 else 'down'} {abs(x):.0%}" for name, x in shares if abs(x) >= 0.005]
-    moves += [f"{name} {'up' if x > 0 else 'down'} {100 * abs(x):.1f} points" for name, x in points if abs(x) >= 5e-4]
+    moves += [
+        f"{name} {'up' if x > 0 else 'down'} {100 * abs(x):.1f} points"
+        for name, x in points
+        if abs(x) >= 5e-4
+    ]
     listed = " and ".join(filter(None, [", ".join(moves[:-1]), *moves[-1:]])) or "the smallest move"
     return (
         f"The likeliest way to {limit:.0%} coverage {when} is {listed}, against the central path. "

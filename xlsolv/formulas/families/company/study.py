@@ -1,7 +1,6 @@
 """Today's valuation, and its tables as formulas and the workbook show them."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from xlsolv.company.today import Valuation, value
 from xlsolv.core.notes import collect, warn
 from xlsolv.formulas.families.company.labels import COMPANY_LABELS
 from xlsolv.formulas.families.company.reading import read_company, read_market
+from xlsolv.formulas.families.standard_formula import read_rules
 from xlsolv.formulas.recent import remembered
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
@@ -120,8 +120,7 @@ def business_rows(valuation: Valuation, most: int) -> Rows:
 
 def read_rule_change(valuation: Valuation, basis: Basis) -> list[Step]:
     """From the rules of 2016 to those of 2027, whichever the basis has."""
-    rules = valuation.company.rules
-    other = read_market(basis, replace(rules, year=2016 + 2027 - rules.year))
+    other = read_market(basis, read_rules(basis, 2016 + 2027 - valuation.company.rules.year))
     with collect():
         return rule_change(valuation, other)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from xlsolv.company.books import Overheads, Pensions, Protection
 from xlsolv.company.company import Accounts, Company, Market
-from xlsolv.company.holdings import DEBT, TYPES, UNRATED, Holdings, joined
+from xlsolv.company.holdings import DEBT, TYPES, UNRATED, Holdings
 from xlsolv.company.plan.outlook import figures, path_of
 from xlsolv.company.plan.snapshot import company_at
 from xlsolv.core.arrays import Floats, floats
@@ -23,8 +23,9 @@ from xlsolv.formulas.families.portfolio.labels import PRODUCTS
 from xlsolv.inputs.assets import ASSET_LABELS
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Grid
+from xlsolv.inputs.dates import as_date
 from xlsolv.inputs.labels import names
-from xlsolv.inputs.reading import valuation_date
+from xlsolv.inputs.reading import valuation_day
 from xlsolv.models.crediting.contracts import NO_FLOOR, Contracts
 from xlsolv.spreadsheet.cells import Cell, Rows
 
@@ -57,7 +58,11 @@ class WrittenCompany:
 def _rows(*parts: Mapping[str, Any]) -> Rows:
     """From arrays by column. NaN and empty text are blank cells, and a column of blanks is left out."""
     cells = {
-        name: [None if x != x or x == "" else x for part in parts for x in np.asarray(part[name], dtype=object).tolist()]
+        name: [
+            None if x != x or x == "" else x
+            for part in parts
+            for x in np.asarray(part[name], dtype=object).tolist()
+        ]
         for name in parts[0]
     }
     cells = {name: column for name, column in cells.items() if any(cell is not None for cell in column)}
@@ -65,7 +70,11 @@ def _rows(*parts: Mapping[str, Any]) -> Rows:
 
 
 def _words(indices: Any, words: Sequence[str], count: int) -> list[str]:
-    return [""] * count if indices is None else [words[index] if 0 <= index < len(words) else "" for index in indices]
+    return (
+        [""] * count
+        if indices is None
+        else [words[index] if 0 <= index < len(words) else "" for index in indices]
+    )
 
 
 def _people(lives: Lives) -> dict[str, Any]:
@@ -137,7 +146,10 @@ def _policies(book: Protection) -> dict[str, Any]:
 
     return {
         "product": _words(policies.product, PRODUCTS, len(policies)),
-        **{name: getattr(policies, name) for name in ("entry_age", "elapsed", "sum_insured", "premium", "count")},
+        **{
+            name: getattr(policies, name)
+            for name in ("entry_age", "elapsed", "sum_insured", "premium", "count")
+        },
         **{name: finite(getattr(policies, name)) for name in ("term", "premium_term")},
         "deferment": np.where(policies.deferment > 0, policies.deferment, np.nan),
         "frequency": [each if np.isfinite(each) else "continuous" for each in policies.frequency.tolist()],
@@ -168,13 +180,19 @@ def _market(market: Market) -> dict[str, Cell | Rows]:
     home = market.home
     written: dict[str, Cell | Rows] = {"rules": market.rules.year, "curve": _rows(points(home.basic))}
     if market.foreign:
-        parts = ({"currency": [code] * _CURVE_YEARS, **points(each.basic)} for code, each in market.foreign.items())
+        parts = (
+            {"currency": [code] * _CURVE_YEARS, **points(each.basic)} for code, each in market.foreign.items()
+        )
         written["currency_curves"] = _rows(*parts)
     if market.rules.year == 2027 and (method := home.extrapolation) is not None:
         years = np.array([*range(1, method.previous + 1), *method.liquid.tolist()])
         weights = np.append(np.zeros(method.previous), method.weights)
         rates = spot_rates(home.basic + home.liquid_gap)[years - 1]
-        written |= {"liquid_rates": _rows({"maturity": years, "rate": rates, "weight": weights}), "ufr": method.ufr}
+        written |= {
+            "liquid_rates": _rows({"maturity": years, "rate": rates, "weight": weights}),
+            "ufr": method.ufr,
+            "alpha": method.alpha,
+        }
     return written
 
 
@@ -184,7 +202,8 @@ def _dates(basis: Basis, years: int) -> dict[str, Cell | Rows]:
         for name in ("valuation_year", "years_since_entry")
         if basis.has(name) and np.isfinite(basis.number(name))
     }
-    if (today := valuation_date(basis)) is not None:
+    if (number := valuation_day(basis)) is not None:
+        today = as_date(number)
         day = 28 if (today.month, today.day) == (2, 29) else today.day
         later["valuation_date"] = dt.date(today.year + years, today.month, day)
     return later
@@ -193,17 +212,31 @@ def _dates(basis: Basis, years: int) -> dict[str, Cell | Rows]:
 def written_company(ready: Forecast, basis: Basis, path: int, year: int) -> WrittenCompany:
     """Paths count from 1, and 0 is the central one. The tables' amounts are in the reporting currency."""
     if not 0 <= year <= ready.plan.years:
-        raise InputError(f"The year is {year}, but the plan has the years 0 to {ready.plan.years}. Choose one of them.")
+        raise InputError(
+            f"The year is {year}, but the plan has the years 0 to {ready.plan.years}. Choose one of them."
+        )
     closed = path_of(ready.projection, basis.whole("seed"), path)[: year + 1]
     company = company_at(ready.projection, closed)
-    held = company.holdings if company.unit_linked is None else joined(company.holdings, company.unit_linked.holdings)
-    of_the_files = set(names(*ASSET_LABELS)) - {"currency", "valuation_date", "valuation_year", "date_order", "decimal_mark", "encoding"}
+    held = company.all_holdings
+    of_the_files = set(names(*ASSET_LABELS)) - {
+        "currency",
+        "valuation_date",
+        "valuation_year",
+        "date_order",
+        "decimal_mark",
+        "encoding",
+    }
     changes: dict[str, Cell | Rows] = dict.fromkeys([*_GONE, *sorted(of_the_files)])
     amounts = (field.name for field in fields(Accounts) if field.name in names(*COMPANY_LABELS))
     changes |= {name: float(floats(getattr(company.accounts, name))) for name in amounts}
     changes |= _market(company.market) | _books(company, basis) | _dates(basis, year)
     if company.savings is not None:
-        changes |= {"excess_rate": float(company.economy.excess.start), **_contracts(company.savings.contracts)}
+        changes |= {
+            "excess_rate": float(company.economy.excess.start),
+            **_contracts(company.savings.contracts),
+        }
     if not len(held):
-        return WrittenCompany([["type", "market_value"], ["cash", 0.0]], changes, figures(closed[-1].position))
+        return WrittenCompany(
+            [["type", "market_value"], ["cash", 0.0]], changes, figures(closed[-1].position)
+        )
     return WrittenCompany(_assets(held), changes, figures(closed[-1].position))
