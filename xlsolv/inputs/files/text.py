@@ -114,6 +114,7 @@ def separated(data: bytes, dialect: Dialect) -> tuple[bytes, str]:
         scores[separator] = (numbers, len(split))
     best = max(scores, key=scores.__getitem__)
     if lines and 2 * scores[best][1] < len(lines) and _is_spaced(lines):
+        data = data.replace("\u00a0".encode(), b" ")
         return re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+|(?<![ \t])[ \t]+$", b"", data)), "\t"
     if scores[best][1] == 0 or (best == "," and _is_one_column(lines, dialect)):
         return data, NO_SEPARATOR

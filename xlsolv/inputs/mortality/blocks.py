@@ -197,7 +197,7 @@ def _unheaded(sheet: Sheet) -> list[Block]:
         columns = zip(*rows[first : first + 3], strict=True)
         if ages := [index for index, cells in enumerate(columns) if key(cells[0]) and count_up(cells)]:
             near = range(max(first - _MOST_HEADER_ROWS, 0), first)
-            heads = [r for r in near if any(map(key, rows[r][ages[0] + 1 :]))]
+            heads = [r for r in near if any(key(cell) for at, cell in enumerate(rows[r]) if at != ages[0])]
             heads = [r for r in heads if r == heads[-1] or is_blank(rows[r][ages[0]])]
             blocks = _blocks_at(sheet, heads[0], first, ages) if heads else []
             return [replace(block, is_unheaded=True) for block in blocks if _is_by_age(block)]

@@ -75,7 +75,8 @@ def _plain_parts(block: Block, request: Request, roles: Roles, columns: Sequence
     for column in columns:
         own = block.titles(column)[0]
         named = list(filter(None, map(headings.measure_in, own)))
-        is_headed = bool(named and block.heading(column))  # a title may reach over an empty column
+        heading = block.heading(column)  # a title may reach over an empty column
+        is_headed = bool(heading) and (bool(named) or headings.sex_in([heading]) in (MALE, FEMALE))
         if request.is_improvement:
             is_other = bool(named) and not saying(titles.IMPROVING, own) and any(map(headings.symbol_in, own))
         else:
