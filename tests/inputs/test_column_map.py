@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.inputs.reading_support import basis, text_file
-from xlsolv import InputError
+from xlsolv import InputError, evaluate
 from xlsolv.core.notes import collect
 from xlsolv.inputs import columns as c
 from xlsolv.inputs.cells import as_source
@@ -81,3 +81,16 @@ def test_a_mark_for_an_empty_cell_is_one(tmp_path, mark):
     assert (table.numbers("count").tolist(), table.texts["rating"][0]) == ([1, 3], mark)
     with pytest.raises(InputError, match='row 2: "pension" is'):
         read(text_file(tmp_path, text.format(mark, mark)))
+
+
+@pytest.mark.parametrize(
+    ("header", "mark"), [("policy_term", 9999), ("term", 999), ("Laufzeit", "lebenslang"), ("term", "Life")]
+)
+def test_a_mark_for_a_term_of_life_gets_its_remedy(header, mark):
+    def mean(term):
+        rows = [["entry_age", header, "elapsed", "sum_insured", "product"], [40, term, 0, 1000, "whole-life"]]
+        return evaluate("NORBERG_MEAN", rows, "example")
+
+    with pytest.raises(InputError, match="For a whole-life policy, leave it empty"):
+        mean(mark)
+    assert mean(None) == mean("NA")

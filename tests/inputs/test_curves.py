@@ -1,4 +1,5 @@
 import math
+import re
 import zipfile
 
 import pytest
@@ -213,6 +214,7 @@ def test_a_note_at_the_foot_counts():
     "headers",
     [
         "Daily Treasury Par Yield Curve Rates\nterm|rate",
+        "Swap rates (not spot rates)\nterm|rate",
         "EUR swap rates\ntenor|rate",
         "Courbe des taux swap\nMaturité|Taux",
         "Swapsätze\nLaufzeit|Zins",
@@ -231,6 +233,8 @@ def test_other_kinds_of_rate_are_refused(headers):
     [
         [["maturity", 1, 5, 10], ["spot rate", 0.01, 0.02, 0.03]],
         [["1Y", "5Y", "10Y"], [0.01, 0.02, 0.03]],
+        [[None, 1, 5, 10], ["2025-12-31", 0.01, 0.02, 0.03]],
+        [["Date", "10Y", "5Y", "1Y", "Source"], ["2025-12-31", 0.03, 0.02, 0.01, "Bank"]],
         [
             ["Zinsstruktur in %"],
             ["Datum", "6 Monate", "1 Jahr", "10 Jahre"],
@@ -248,7 +252,8 @@ def test_other_kinds_of_rate_are_refused(headers):
     ],
 )
 def test_maturities_may_run_across(curve):
-    assert noted(curve)[0] == 0.03
+    rate, warning = noted(curve)
+    assert (rate, "par yields" in warning) == (0.03, not re.search("[Ss]pot|Zero", str(curve)))
 
 
 def test_the_valuation_date_picks_its_row():

@@ -54,6 +54,21 @@ def refusal(source, **labels):
         table("Leeftijd|q(y)|q(x)", WOMEN, MEN),
         table("x|lx|ly", survivors(MEN), survivors(WOMEN)),
         table("age|qxm|qxf", MEN, WOMEN),
+        table("Age|qxFemale|qxMale", WOMEN, MEN),
+        table("Alter|Männersterblichkeit|Frauensterblichkeit", MEN, WOMEN),
+        table("x|qx|age|qy", MEN, AGES, WOMEN),
+        table("|Males||Females|\nage|mx|qx|mx|qx", HEAVY, MEN, BOTH, WOMEN),
+        [["Age group", "Sex", "Element", "VALUE"]]
+        + [
+            [f"{age} years", sex, element, value]
+            for sex, q in (("Males", MEN), ("Females", WOMEN))
+            for element, values in (
+                ("Survivors (lx)", survivors(q)),
+                ("qx", q),
+                ("Life expectancy", 105 - AGES),
+            )
+            for age, value in table("", values)[1:]
+        ],
         table("Edad|Mujeres|Hombres", WOMEN, MEN),
         table("Età|qx maschi|qx femmine", MEN, WOMEN),
         table("Âge|TH 00-02|TF 00-02", survivors(MEN), survivors(WOMEN)),
@@ -74,6 +89,7 @@ def refusal(source, **labels):
             ]
             for names in (
                 "TMF",
+                ("H+F", "H", "F"),
                 ("Insgesamt", "männlich", "weiblich"),
                 ("Both sexes", "Men", "Women"),
                 (3, 1, 2),
@@ -121,6 +137,9 @@ def test_the_manuals_qx_is_kept_beside_another_table_with_a_warning():
 def test_a_column_that_is_not_there_is_not_replaced_by_the_only_one():
     assert "fits no table" in refusal(table("age|Non-smoker", MEN), mortality_column="Smoker")
     assert "fits no table" in refusal(table("age|qx male", MEN), mortality_column="Frauen")
+    assert "fits no table" in refusal(table("age|qx|px", MEN, 1 - MEN), mortality_column="px")
+    empty = [[*row[:2], None] for row in table("age|Female|Male", WOMEN, MEN)]
+    assert "has no values" in refusal([["age", "Female", "Male"], *empty[1:]], sex="male")
     assert "has no effect" in read(table("age|qx", MEN), mortality_column="Basic")[1]
 
 
@@ -222,7 +241,7 @@ def test_what_only_looks_like_central_rates_is_left_alone():
         ("Taux de rachat\nâge|taux", MEN),
         ("Invalidisierungswahrscheinlichkeiten\nAlter|Männer", MEN),
         ("age|Lapse rate", MEN),
-        ("Force of mortality\nage|value", MEN),
+        ("Force of mortality\nage|Mortality", MEN),
         ("Life expectancy\nage|Males", 105 - AGES),
         ("Survival probabilities\nage|value", 1 - MEN),
     ],

@@ -37,6 +37,8 @@ def test_a_header_like_an_absent_column_is_pointed_out(tmp_path, header, name):
         ("Laufzeit,reserve\n20,1000\n", "nothing gives the years in force", "remaining_term=Laufzeit"),
         ("term,reserve,duration\n20,1000,5\n", 'whatever "duration" is', "policy_term=term"),
         ("term,reserve,duration\n20,1000,5\n", "or else to remaining_term", "remaining_term=term"),
+        ("Rates in %\nterm,pm,lapse_rate\n20,1000,0.1\n", "read as decimals", "lapse_rate=lapse_rate/100"),
+        ("term,pm,lapse_rate\n20,1000,0.8\n", "may be in per cent", "lapse_rate=lapse_rate/1"),
         ("Montants en k€\nterm,pm\n20,1000\n", "read as they stand", "reserve=pm*1000"),
     ],
 )

@@ -10,9 +10,6 @@ from xlsolv.inputs.labels import Label, amount, probability, text, years
 from xlsolv.inputs.spelling import key, sex_of
 from xlsolv.spreadsheet.cells import Cell
 
-DECLARED: set[str] = set()
-"""The keys of the names of every table's columns."""
-
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -32,9 +29,6 @@ class Column:
     """Other words for its options. Those for the sexes are known."""
     usual: float | None = None
     """Of a rate or a share: values mostly above this may be in per cent, and get a warning."""
-
-    def __post_init__(self) -> None:
-        DECLARED.add(key(self.label.name))
 
     @property
     def most_usual(self) -> float:

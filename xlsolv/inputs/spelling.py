@@ -57,6 +57,8 @@ _SEX_WORDS = {
     **dict.fromkeys(keys("female females woman women femme femmes féminin frau frauen weiblich"), FEMALE),
     **dict.fromkeys(keys("masculins hombre hombres varones masculino maschi uomini mannen homens"), MALE),
     **dict.fromkeys(keys("féminins mujer mujeres femenino feminino femmine donne vrouwen mulheres"), FEMALE),
+    **dict.fromkeys(keys("herren maschio mænd menn miehet mężczyźni muži"), MALE),
+    **dict.fromkeys(keys("damen femmina vrouw kvinnor kvinder kvinner naiset kobiety ženy"), FEMALE),
     **dict.fromkeys(keys("m h"), MALE),
     **dict.fromkeys(keys("f w"), FEMALE),
 }

@@ -166,7 +166,7 @@ def test_simbels_pensioners_import_with_tgf05(imported, xlsolv_cli):
     assert xlsolv_cli("import", path, public_file("mortality/TGF05_lx.csv"))[0] == 0
     assert "TGF05_lx.csv" in str(values(stored(path), "Mortality")[1])
     assert records(path).numbers("birth_year")[0] == 1938
-    assert input_cell(stored(path), "valuation_date").value == "2020-12-31"
+    assert input_cell(stored(path), "valuation_date").value is None
 
 
 def test_published_tables_are_searched(xlsolv_cli):

@@ -10,6 +10,7 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.curves import curve_in, curve_rows, date_of
+from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files import Document
 from xlsolv.inputs.files.sheets import GridSheet, refuse_longer_rows
 from xlsolv.inputs.importer import Loaded
@@ -73,6 +74,10 @@ def _curve(document: Document, _table: InputTable, basis: Basis) -> Loaded:
 def _cells(document: Document, _table: InputTable, basis: Basis) -> Loaded:
     """A table that only a run can check, such as stress scenarios. Undoubted numbers become so."""
     grid = document.first_grid(basis)
+    if len(filled := [sheet.title for sheet in document.sheets(basis) if sheet.rows_from(0).size]) > 1:
+        Doubt(f"{document.name} has cells on {len(filled)} sheets.", "sheet", filled).assume(
+            "The first was read."
+        )
     header = next((i for i, row in enumerate(grid.rows) if sum(not is_blank(c) for c in row) > 1), 0)
     refuse_longer_rows(grid, header)
     cells = list(map(as_cell, chain.from_iterable(grid.rows)))

@@ -14,7 +14,6 @@ from xlsolv.inputs.basis import NO_TABLE, checked, names_a_file
 from xlsolv.inputs.labels import Label, fold
 from xlsolv.inputs.mortality.labels import LAW, TABLE
 from xlsolv.inputs.reading import VALUATION_DATE, VALUATION_YEAR
-from xlsolv.inputs.spelling import as_text
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell, is_blank
@@ -59,15 +58,12 @@ def _set_label(book: Book, template: Template, label: Label, value: Cell) -> Are
     return basis.part(row, 1)
 
 
-def _move_examples_date(book: Book, template: Template, texts: Mapping[str, str]) -> list[Area]:
+def _clear_examples_date(book: Book, template: Template, texts: Mapping[str, str]) -> list[Area]:
     """The example's date would contradict the user's year."""
     date, year = VALUATION_DATE, VALUATION_YEAR
     if year.name not in texts or date.name in texts or date.name not in example_labels(book, template):
         return []
-    end = f"{as_text(checked(year, texts[year.name], '--set'))}-12-31"
-    return [
-        _set_label(book, template, template.family.vocabulary.labels[date.name], None if "." in end else end)
-    ]
+    return [_set_label(book, template, template.family.vocabulary.labels[date.name], None)]
 
 
 def _warn_of_replaced(book: Book, template: Template, names: Collection[str]) -> None:
@@ -100,7 +96,7 @@ def apply_settings(
         if names_a_file(texts.get(name or "", ""))
     }
     used_once = {name for pairs in picking.values() for name, _ in pairs}
-    changed = _move_examples_date(book, template, texts)
+    changed = _clear_examples_date(book, template, texts)
     for label in sorted(labels, key=lambda label: label.name in tables):
         text = texts[label.name]
         value = checked(label, text, "--set")

@@ -78,10 +78,10 @@ def _by_sheet(document: Document, basis: Basis) -> list[list[Quotes]]:
 def has_curve(document: Document, basis: Basis) -> bool:
     """Whether its headers or titles say that it holds a curve, whatever its rows hold."""
     return any(
-        quotes.eiopa or says_rate(quotes) or not quotes.letter or saying(kinds.OF_A_CURVE, quotes.titles)
+        quotes.eiopa or says_rate(quotes) or quotes.is_across or saying(kinds.OF_A_CURVE, quotes.titles)
         for found in _by_sheet(document, basis)
         for quotes in found
-        if may_be_spot(quotes) and (quotes.name or quotes.titles)
+        if may_be_spot(quotes)
     )
 
 
@@ -129,6 +129,11 @@ class _Reader:
         titles = [*quotes.titles, *points.notes]
         if not quotes.source:
             kinds.require_spot(name, quotes.name, quotes.titles, [*points.notes, quotes.sheet.head.name])
+        if quotes.is_across and not says_rate(quotes) and not saying(kinds.SPOT, [*titles, name]):
+            warn(
+                f"Nothing in {name} says that it holds spot rates, and banks also publish par yields. If "
+                "they are spot rates, say so in a title."
+            )
         periods = kinds.compounding(name, quotes.name, titles)
         per = unit_of(self.basis, _UNIT, quotes.name, titles)
         a_year = max(unit_divisor(word, "years") or 1.0 for word in ("", *words(quotes.maturity_header)))

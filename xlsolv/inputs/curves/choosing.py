@@ -17,6 +17,8 @@ from xlsolv.inputs.spelling import as_text, key, number_readings, saying, words
 from xlsolv.spreadsheet.cells import shown
 
 COUNTRY = "curve_country"
+_LAST_YEAR = 2069
+"""Of the century in which a year of two digits lies."""
 _FARTHEST = 20
 """A column whose values are so many times the rates holds something else."""
 
@@ -41,7 +43,7 @@ def _size(quotes: Quotes) -> float:
 
 
 def _days(cell: str) -> set[float]:
-    return {day for day in date_readings(cell) if not np.isnan(day)}
+    return {day for day in date_readings(cell, _LAST_YEAR) if not np.isnan(day)}
 
 
 def _fitting(found: Sequence[Quotes], wanted: str) -> list[Quotes]:

@@ -1,5 +1,6 @@
 """What a curve's headers and titles say that its rates are."""
 
+import re
 from collections.abc import Sequence
 from math import inf
 
@@ -13,15 +14,22 @@ RATE_WORDS = keys(
 )
 _BARE = RATE_WORDS | keys("annual annuel interest coupon in en percent bp bps decimal p a pa d intérêt value")
 SPOT = phrases(
-    r"spot(?! start)", r"zeros?\b", r"zc\b", "zerocoupon", "kassa", "nullkupon", "zerobond", "discount rate"
+    r"(?<!not )spot(?! start)",
+    r"zeros?\b",
+    r"zc\b",
+    "zerocoupon",
+    "kassa",
+    "nullkupon",
+    "zerobond",
+    "discount rate",
 )
 SWAPS = phrases(
-    r"swaps?\b", "swap(satz|kurve|zins|rate)", r"par (yield|rate|curve|swap|coupon)", r"au pair\b"
+    r"swaps?\b|irs\b", "swap(satz|kurve|zins|rate)", r"par (yield|rate|curve|swap|coupon)", r"au pair\b"
 )
 NO_SPOT_RATES = phrases(
     SWAPS.pattern,
     r"forwards?\b|fwd\b|terminzins|taux a terme",
-    r"par( percent)?$|parirendite|yields? to maturity|ytm\b|redemption yield|constant maturit|"
+    r"par( percent)?$|pari ?rendite|kuponanleihe|yields? to maturity|ytm\b|redemption yield|constant maturit|"
     r"umlauf\w*rendite",
     r"discount(?! (rate|curve))|dfs?\b|deflat(o|eu)r|facteurs? d actualisation|diskont\w*faktor|"
     r"abzins\w*faktor",
@@ -34,7 +42,11 @@ NO_INTEREST = phrases(
 _COMPOUNDED = r"(compound|capitalis|compos|verzins|zinseszins)"
 _TWICE = r"(semi ?annual|semestriel|halbjahrlich)\w*"
 _PERIODS = (
-    (inf, r"continuous|continu(e|s|es)?\b|stetig|kontinuierlich|cont comp|force of interest|zinsintensitat"),
+    (
+        inf,
+        r"continuous|continu(e|s|es)?\b|stetig|kontinuierlich|cont comp|(rates?|spot|zero) cont$|log (spot|"
+        r"zero|rate|yield)|force of interest|zinsintensitat",
+    ),
     (
         2,
         rf"bond equivalent|{_TWICE} ({_COMPOUNDED}|spot|zero|rate|percent)|{_COMPOUNDED}\w* {_TWICE}|"
@@ -50,9 +62,10 @@ _PERIODS = (
 )
 _COMPOUNDING = {periods: phrases(pattern) for periods, pattern in _PERIODS}
 OF_A_CURVE = phrases(SPOT.pattern, "curve|courbe|zins(struktur|kurve)|term structure")
+_FIRST_OTHER = re.compile(rf"^(?:(?!{SPOT.pattern}).)*(?:{NO_SPOT_RATES.pattern})")
 _ANNUAL = phrases(r"(?<!semi )annual|annuel|jahrlich")
 _DOUBTFUL = phrases(
-    r"real (spot|zero|rate|yield|interest)|taux reels?\b|realzins|inflation|simple (interest|rate)"
+    r"real (spot|zero|rate|yield|interest)|taux reels?\b|realzins|inflation|simple (interest|rate)|ois rates?"
 )
 COMPOUNDING_NAMES = {inf: "continuous", 2: "half-yearly", 4: "quarterly", 12: "monthly", 1: "annual"}
 _REMEDY = 'Give annual spot rates, headed "spot rate"'
@@ -93,6 +106,8 @@ def require_spot(name: str, header: str, titles: Sequence[str], notes: Sequence[
             )
         if (other := saying(NO_SPOT_RATES, notes)) is not None:
             warn(f"{shown(other)} suggests that {name} holds no spot rates, but it was read so. {_REMEDY}.")
+    elif not saying(SPOT, [header]) and (other := saying(_FIRST_OTHER, titles)) is not None:
+        warn(f"{name} has the title {shown(other)}, and was read as spot rates. If they are, head them so.")
     if (other := saying(_DOUBTFUL, [header, *titles])) is not None:
         warn(
             f"{name} says {shown(other)}, but was read as nominal spot rates. Check that it is the curve "

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from xlsolv.core.arrays import Ints
 from xlsolv.core.errors import InputError
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.inputs.curves.kinds import RATE_WORDS
+from xlsolv.inputs.dates import date_readings
 from xlsolv.inputs.files import Sheet
 from xlsolv.inputs.spelling import (
     as_text,
@@ -33,7 +34,7 @@ _MATURITY_WORDS = _MATURITY_NAMES | keys(
 )
 _TENOR = re.compile(r"\s*(?:([\d.,]+)[\s-]*([^\W\d]+)|(?:[A-Z]*_?([YM]))(\d{1,3}))\.?\s*")
 _SHORT_UNITS = {"m": 12.0, "mo": 12.0, "j": 1.0, "a": 1.0, "w": 365.25 / 7, "wk": 365.25 / 7, "d": 365.25}
-_MOST_CURVES = 20_000
+_MOST_CURVES, _FIRST_YEAR = 20_000, 1900
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Quotes:
     """Where rows tell curves apart: its date, currency or scenario."""
     source: str = ""
     """What an import has recorded."""
+    is_across: bool = False
     eiopa: dict[str, Cell] = field(default_factory=dict)
     """Its parameters, and under "code" one such as EUR_31_12_2025_SWP_LLP_20_EXT_40_UFR_3.30."""
 
@@ -186,7 +188,10 @@ def _under_header(sheet: Sheet, index: int, named: Sequence[int]) -> Iterator[Qu
             (other for other in valued if other < max((n for n in named if n < column), default=0)),
             default=-1,
         )
-        maturity = next(other for other in named if other > since)
+        beside = [other for other in named if other > since]
+        maturity = next(
+            (other for other in beside if not _years(head[first][other]) > _FIRST_YEAR), beside[0]
+        )
         for name, group in groups.items():
             points = partial(_down, sheet, group, maturity, column, max(texts) + 1)
             letter = column_letters(sheet.head.left + column)
@@ -203,47 +208,58 @@ def _spread(texts: dict[int, str], column: int, barriers: Sequence[int]) -> str:
 
 def _along(sheet: Sheet, header: int, columns: Sequence[int], row: int) -> Points:
     """A central bank leaves out the maturities at either end that it has no rate for on that day."""
-    cells = [*sheet.row(row), *[None] * columns[-1]]
+    cells, width = [*sheet.row(row), *[None] * columns[-1]], max(_texts(sheet.head.rows[header])) + 1
     given = [at for at, column in enumerate(columns) if not is_missing(cells[column])]
     used = columns[given[0] : given[-1] + 1]
-    sheet.refuse_misshapen(np.array([row] * (len(sheet.row(row)) > columns[-1] + 1), int), columns[-1] + 1)
+    if len(sheet.row(row)) > width:
+        sheet.refuse_misshapen(np.array([row]), width)
     last = _texts(sheet.row(int(sheet.rows_from(row)[-1])))
     notes = [" ".join(last.values())] * (not any(map(is_number, last.values())))
     maturities = [sheet.head.rows[header][column] for column in used]
     return Points(maturities, [cells[c] for c in used], lambda at: sheet.head.place(row, used[at]), notes)
 
 
+def _years(cell: Cell) -> float:
+    return float(np.fmin(*number_readings(tenor(cell))))
+
+
+def _heads_maturities(sheet: Sheet, index: int, columns: Sequence[int], label: str) -> bool:
+    """Whether the numbers in that row are maturities, by their units or by the words around them."""
+    row, below = (
+        sheet.head.rows[index],
+        [_named(lower[0]) for lower in sheet.head.rows[index + 1 : index + 3]],
+    )
+    steps = np.diff([_years(row[column]) for column in columns])
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    if not any(is_number(row[column]) for column in columns) or _names_maturities(label):
+        return True
+    if len(columns) < 3 or not (steps > 0).all() or _years(row[columns[-1]]) > MAX_YEARS:
+        return False
+    is_of_rates = any(RATE_WORDS.intersection(words(name)) or date_readings(name)[0] > 0 for name in below)
+    is_titled = any(map(_names_maturities, _titles(sheet, index)[-2:]))
+    return is_titled or key(label) in keys("date datum") or (not label and columns[0] > 0 and is_of_rates)
+
+
 def _across(sheet: Sheet, index: int) -> list[Quotes]:
-    """If that row holds maturities."""
     head = sheet.head.rows
-    columns, texts = _numbers_in(head[index]), _texts(head[index])
-    if len(columns) < 2 or any(column not in columns for column in texts if column > columns[0]):
+    columns = _numbers_in(head[index])
+    label = " ".join(text for column, text in _texts(head[index]).items() if column < min(columns, default=0))
+    if len(columns) < 2 or not _heads_maturities(sheet, index, columns, label):
         return []
-    label = " ".join(text for column, text in texts.items() if column < columns[0])
-    tenors = np.array([np.fmin(*number_readings(tenor(head[index][column]))) for column in columns])
     have_units = not any(is_number(head[index][column]) for column in columns)
-    is_named = any(map(_names_maturities, [label, *_titles(sheet, index)[-2:]]))
-    is_dated = key(label) in keys("date datum") and tenors[-1] <= MAX_YEARS
-    if (np.diff(tenors) <= 0).any() or not (
-        have_units or is_dated or (is_named and (label or len(columns) > 2))
-    ):
-        return []
     found, titles = list[Quotes](), _titles(sheet, index)
     for row in sheet.rows_from(index + 1)[:_MOST_CURVES].tolist():
         cells = sheet.row(row)
         name = " ".join(_named(cell) for cell in cells[: columns[0]] if not is_blank(cell))
         if _names_maturities(name) and not found:  # the same maturities in another unit
             return _across(sheet, row) if row < len(head) else []
-        if (
-            is_number(tenor(name))
-            and np.fmin(*number_readings(tenor(name))) <= 12 * MAX_YEARS / 2
-            and not have_units
-        ):
+        if _years(name) < _FIRST_YEAR and not have_units:
             return []  # the maturities run down, under years or shocks
-        if any(map(is_number, cells[columns[0] :])):
+        if any(is_number(cell) for cell in cells[columns[0] : columns[-1] + 1]):
             points = partial(_along, sheet, index, columns, row)
             found.append(
-                Quotes(sheet, name, points, maturity_header="" if have_units else label, titles=titles)
+                Quotes(sheet, "", points, "", label * (not have_units), titles, name, is_across=True)
             )
     return found
 
@@ -255,7 +271,7 @@ def curves_on(sheet: Sheet) -> list[Quotes]:
     for index, row in enumerate(head):
         texts, numbers = _texts(row), _numbers_in(row)
         if found := _across(sheet, index):
-            return [replace(quotes, row_name=quotes.header, header="") for quotes in found]
+            return found
         if len(numbers) > 1 and not any(len(_texts(above)) > 1 for above in head[:index]):  # no header
             named = [c for c, text in texts.items() if c not in numbers and _names_maturities(text)]
             if not named:

@@ -218,7 +218,7 @@ def _corner(rows: Sequence[Sequence[Cell]], index: int) -> tuple[int, str] | Non
         return corner, "age" if age_kind(name) is None else as_text(name)
     if not below or not count_up([cell for _, cell in filled[1:4]]):
         return None
-    if _is_year(below[0]) and (name is None or role == "year" or is_age):
+    if _is_year(below[0]) and (name is None or role == "year" or is_age or key(filled[1][1]) != "1"):
         return corner, f"age/{as_text(name)}"
     labels = list(map(as_text, below))
     is_of_lives = any(map(measure_in, labels)) or sex_in(labels) is not None

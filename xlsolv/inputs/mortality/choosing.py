@@ -13,10 +13,11 @@ from xlsolv.core.notes import collect, warn
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.mortality.entries import BOTH, Candidate, Reading
-from xlsolv.inputs.mortality.headings import is_bare, sex_meant, tokens
+from xlsolv.inputs.mortality.headings import is_bare, sex_meant, symbol_in, tokens
 from xlsolv.inputs.reading import stated
-from xlsolv.inputs.spelling import key
+from xlsolv.inputs.spelling import key, keys
 
+_FILLERS = keys("table tables tafel column colonne spalte")
 _FARTHEST = 8
 """Rates that differ by more than this factor are no two tables of mortality."""
 _ROUNDING = 0.004
@@ -36,7 +37,7 @@ def _fitting(candidates: Sequence[Candidate], wanted: str) -> list[Candidate]:
     by_header = [c for c in candidates if c.titles and key(c.titles[0]) == key(wanted)]
     by_tag = [c for c in candidates if wanted.upper() == c.tag.upper()]
     by_title = [c for c in candidates if key(wanted) in map(key, own[c])]
-    asked = _tokens(wanted)
+    asked = _tokens(wanted) - _FILLERS or _tokens(wanted)
     scores = {c: len(asked & _tokens(*own[c])) for c in candidates if asked <= _tokens(*c.titles)}
     return by_header or by_tag or by_title or [c for c in scores if scores[c] == max(scores.values())]
 
@@ -49,9 +50,10 @@ def _read(candidate: Candidate) -> Reading | None:
 
 def _is_rival(other: Reading | None, named: Sequence[Reading]) -> bool:
     """Whether a column that doesn't say what it holds is a table of mortality, and none of the named ones."""
+    if other is None or other.measure == "mx":
+        return False
     is_alike = False
-    for table in named if other is not None else ():
-        assert other is not None
+    for table in named:
         ages = np.intersect1d(table.ages, other.ages)
         ours, theirs = (rates.values[ages - rates.first_age, -1] for rates in (table, other))
         usable = (np.minimum(ours, theirs) > 0) & (np.maximum(ours, theirs) < 1)
@@ -87,7 +89,7 @@ class Chooser:
         if wanted is None or (fits := _fitting(found, wanted)):
             return found if wanted is None else fits
         is_of_a_sex = not _tokens(wanted).isdisjoint(SEXES) and found[0].sex is not None
-        if len(found) == 1 and all(map(is_bare, found[0].headers)) and not is_of_a_sex:
+        if len(found) == 1 and all(map(is_bare, found[0].headers)) and not (is_of_a_sex or symbol_in(wanted)):
             warn(f"{self.basis.describe(self.label)}, but has no effect: {self.source} holds one table.")
             return found
         listed = "".join(f"\n  {candidate.tag}: {candidate.description}" for candidate in found[:20])

@@ -34,12 +34,12 @@ _ROLES: dict[Role, frozenset[str]] = {
 }
 _DEATH_RATES = keys(
     "mortality mortalité sterblichkeit sterbewahrscheinlichkeit sterbewahrscheinlichkeiten quotient "
-    "quotients dying sterftekans sterftekansen"
+    "quotients dying probdeath sterftekans sterftekansen"
 )
 _SURVIVORS = keys("survivors surviving survivants überlebende lebende lives")
 _OTHER_FUNCTIONS = keys(
     "mu mux μ μx force hazard deaths exposure exposures expectancy survival survie factor faktor lived "
-    "gestorbene durchlebte"
+    "gestorbene durchlebte lifexp probsurv pylived totpylived numberdying"
 )
 _SYMBOLS: dict[str, Measure | Literal["other"]] = {"q": "qx", "l": "lx", "m": "mx"}
 _SYMBOLS |= dict.fromkeys("pdetanc", "other")
@@ -73,16 +73,22 @@ def role_of(cell: Cell) -> Role | None:
     return next((role for role, names in _ROLES.items() if key(cell) in names), None)
 
 
+def _spelt(text: str) -> str:
+    """Its words, also those run together as in qxFemale or Männertafel."""
+    apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<![A-Za-z])n(?=[qlmLdpa]x\b)", " ", text[:1000])
+    return re.sub(r"\b(manner|fraun)(?=[a-z]{4})", r"\1 ", " ".join(words(apart)))
+
+
 def tokens(text: str) -> list[str]:
     """Words and numbers apart, but a negation with its word, so that non-smoker isn't smoker."""
-    found = re.findall(r"\d+|[^\d ]+", " ".join(words(text)))
+    found = re.findall(r"\d+|[^\d ]+", _spelt(text))
     joined = [a + b if a in _NEGATIONS else b for a, b in zip(["", *found], found, strict=False)]
     return [token for token in joined if token not in _NEGATIONS or token == joined[-1]]
 
 
 def _symbols(text: str) -> list[tuple[str, str]]:
     """Each function's letter and life, as in qx, q(x), 1000qx, qy2010 or a q alone."""
-    spelt = " ".join(words(text))
+    spelt = _spelt(text)
     found = [(letter, life) for letter, life in _SYMBOL.findall(spelt) if letter in _SYMBOLS]
     found = [(letter, life) for letter, life in found if life == "x" or letter in "qlmpde"]
     alone = [
@@ -102,7 +108,7 @@ def life_in(texts: Iterable[str]) -> str:
 
 def is_person_years(text: str) -> bool:
     """Lx, which is lx only where the table has nothing else."""
-    return bool(re.search(r"(?<![A-Za-z])L[ _(]?[xy](?![a-z])", text))
+    return bool(re.search(r"(?<![A-Za-z])(n?L[ _(]?[xy]|LL[xX])(?![a-z])", text))
 
 
 def measure_in(text: str) -> Measure | Literal["other"] | None:
@@ -133,7 +139,7 @@ def sex_meant(word: str) -> int | None:
 def sex_in(texts: Iterable[str]) -> int | None:
     """That of the first of a table's titles to name one. The m of m(x) is no man."""
     for text in texts:
-        spelt = re.sub(r"\b[ql][xy] ?(?=[mfhw]\b)|\bm x\b", "", " ".join(words(text)))
+        spelt = re.sub(r"\b[ql][xy] ?(?=[mfhw]\b)|\bm x\b", "", _spelt(text))
         if "blend" in spelt:
             return BOTH
         if (sex := sex_named_in(spelt)) is not None:
@@ -144,7 +150,7 @@ def sex_in(texts: Iterable[str]) -> int | None:
 
 
 def sex_of_row(cell: Cell) -> int | None:
-    return BOTH if key(cell) in _BOTH_SEXES | keys("u t b e 3") else sex_of(cell)
+    return BOTH if key(cell) in _BOTH_SEXES | {"u"} else sex_of(cell)
 
 
 def divisor_in(text: str) -> float | None:

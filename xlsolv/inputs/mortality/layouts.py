@@ -11,7 +11,7 @@ from xlsolv.inputs.columns import SEX
 from xlsolv.inputs.files import Sheet
 from xlsolv.inputs.mortality import headings, titles
 from xlsolv.inputs.mortality.blocks import Block, blocks_on
-from xlsolv.inputs.mortality.entries import Candidate
+from xlsolv.inputs.mortality.entries import BOTH, Candidate
 from xlsolv.inputs.mortality.labels import BY_BIRTH
 from xlsolv.inputs.mortality.parts import YEAR, Group, Part, Request
 from xlsolv.inputs.spelling import as_text, is_number, key, saying, words
@@ -21,6 +21,8 @@ Roles = dict[headings.Role, int]
 Run = tuple[list[int], list[float]]
 _BEST_FIRST = ("qx", "lx", "mx")
 _FEW_YEARS, _MOST_GROUPS = 4, 200
+_FLAG = 3
+"""So few letters are a flag or a code, and no name of what a table holds."""
 
 
 def _runs(columns: Sequence[int], across: Sequence[float | None]) -> list[Run]:
@@ -66,31 +68,32 @@ def _asked_columns(block: Block, request: Request, runs: Sequence[Run]) -> list[
     return [columns[years.index(request.year)] for columns, years in runs if request.year in years]
 
 
-def _plain_parts(block: Block, request: Request, roles: Roles, columns: Sequence[int]) -> list[Part]:
-    parts, body = [], block.sheet.head.rows[block.first_row :]
-    has_lx = any(
-        headings.symbol_in(block.heading(c)) in ("q", "l") and not headings.is_person_years(block.heading(c))
-        for c in columns
+def _plain_parts(block: Block, request: Request, roles: Roles, columns: Sequence[int]) -> Iterator[Part]:
+    texts, body = (
+        {column: block.heading(column) for column in columns},
+        block.sheet.head.rows[block.first_row :],
     )
-    for column in columns:
-        own = block.titles(column)[0]
-        named = list(filter(None, map(headings.measure_in, own)))
-        heading = block.heading(column)  # a title may reach over an empty column
-        is_headed = bool(heading) and (bool(named) or headings.sex_in([heading]) in (MALE, FEMALE))
-        if request.is_improvement:
-            is_other = bool(named) and not saying(titles.IMPROVING, own) and any(map(headings.symbol_in, own))
-        else:
-            is_other = "other" in named or (has_lx and headings.is_person_years(block.heading(column)))
-        if not is_other and (is_headed or any(is_number(row[column]) for row in body)):
-            parts.append(Part(block, request, [column], roles))
-    return parts
+    lived = {column for column, text in texts.items() if headings.is_person_years(text)}
+    has_lx = any(
+        headings.symbol_in(text) in ("q", "l") for column, text in texts.items() if column not in lived
+    )
+    for column, text in texts.items():
+        is_named = any(map(headings.measure_in, block.titles(column)[0])) or headings.sex_in([text]) in (
+            MALE,
+            FEMALE,
+        )
+        is_headed = bool(text) and is_named  # a title may reach over an empty column
+        if not (has_lx and column in lived) and (is_headed or any(is_number(row[column]) for row in body)):
+            yield Part(block, request, [column], roles)
+
+
+def _life(part: Part) -> str:
+    return headings.life_in(part.block.titles(part.columns[0])[0])
 
 
 def _with_sexes(parts: Sequence[Part]) -> list[Part]:
     """qy is a woman's rate, and a qx beside it a man's."""
-    letters = [headings.life_in(part.block.titles(part.columns[0])[0]) for part in parts]
-    sexes = {"x": MALE, "y": FEMALE} if "y" in letters else {}
-    return [replace(part, implied_sex=sexes.get(letter)) for part, letter in zip(parts, letters, strict=True)]
+    return [replace(part, implied_sex={"x": MALE, "y": FEMALE}.get(_life(part))) for part in parts]
 
 
 def _with_spares(parts: Sequence[Part]) -> Iterator[Part]:
@@ -100,10 +103,21 @@ def _with_spares(parts: Sequence[Part]) -> Iterator[Part]:
 
 
 def _by_sex(block: Block, column: int) -> list[Group]:
-    parsed = parse_options(block.sheet.column(column, block.rows), SEX.label, headings.sex_of_row)
+    """Beside the men's and the women's rows, as many rows with a third mark are for both."""
+    cells = block.sheet.column(column, block.rows)
+    marks, which = cells.distinct()
+    known, counts = list(map(headings.sex_of_row, marks)), np.bincount(which, minlength=len(marks))
+    if (
+        {MALE, FEMALE} <= set(known)
+        and known.count(None) == 1
+        and 2 * counts[known.index(None)] > counts.max()
+    ):
+        known[known.index(None)] = BOTH
+    parsed = parse_options(cells, SEX.label, lambda cell: known[marks.index(cell)])
     sexes = require(parsed, lambda index: f'{block.sheet.head.place(int(block.rows[index]))}: "sex"')
+    both = ("unisex", *(as_text(mark) for mark, sex in zip(marks, known, strict=True) if sex == BOTH))
     return [
-        Group(block.rows[sexes == sex], ((*SEXES, "unisex")[sex],), sex)
+        Group(block.rows[sexes == sex], both if sex == BOTH else (SEXES[sex],), sex)
         for sex in np.unique(sexes).astype(int).tolist()
     ]
 
@@ -112,6 +126,8 @@ def _by_name(block: Block, group: Group, column: int, keys: Sequence[int]) -> li
     """A column of words tells tables apart if each word has the same ages, which so come more than once."""
     sheet, rows = block.sheet, group.rows
     names, which = sheet.column(column, rows).distinct()
+    if len(names) == 1 and len(key(names[0])) > _FLAG and not is_number(names[0]):
+        return [replace(group, names=(as_text(names[0]), *group.names))]
     if not 1 < len(names) <= _MOST_GROUPS or any(not key(name) or is_number(name) for name in names):
         return [group]
     points = np.column_stack([sheet.column(index, rows).distinct()[1] for index in (block.age, *keys)])
@@ -154,9 +170,15 @@ def _parts(block: Block, request: Request) -> list[Part]:
     if not parts:
         return []
     spare = [column for column in rest if not any(column in part.columns for part in parts)]
-    parts = list(_with_spares(_with_sexes(parts)))
-    return [replace(part, group=group) for group in _groups(block, request, roles, spare) for part in parts]
+    parts = [replace(part, group=group) for group in _groups(block, request, roles, spare) for part in parts]
+    return [part for part in parts if part.across or not part.is_of_something_else]
 
 
 def candidates_on(sheet: Sheet, request: Request) -> list[Candidate]:
-    return [part.candidate() for block in blocks_on(sheet) for part in _parts(block, request)]
+    blocks = [_parts(block, request) for block in blocks_on(sheet)]
+    has_women = any(_life(part) == "y" for parts in blocks for part in parts)
+    return [
+        part.candidate()
+        for parts in blocks
+        for part in _with_spares(_with_sexes(parts) if has_women else parts)
+    ]

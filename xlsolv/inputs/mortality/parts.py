@@ -75,7 +75,8 @@ class Part:
 
     @cached_property
     def _own(self) -> list[str]:
-        return self.block.titles(self.columns[0])[0]
+        """Its headers, and then the words that mark its rows."""
+        return [*self.block.titles(self.columns[0])[0], *(self.group.names if self.group else ())]
 
     @cached_property
     def _above(self) -> list[str]:
@@ -86,6 +87,13 @@ class Part:
         """What its headers say that it holds."""
         named = next(filter(None, map(headings.measure_in, self._own)), None)
         return None if named == "other" else named
+
+    @property
+    def is_of_something_else(self) -> bool:
+        named = list(filter(None, map(headings.measure_in, self._own)))
+        if self.request.is_improvement:
+            return any(map(headings.symbol_in, self._own)) and not saying(titles.IMPROVING, self._own)
+        return "other" in named
 
     @cached_property
     def sex(self) -> int | None:
@@ -101,8 +109,8 @@ class Part:
         place, said = self.block.place, [*self._own, *self._above, *self.block.remarks]
         has_symbol = any(map(headings.symbol_in, self._own))
         other = titles.of_another_event(said)
-        if other is None and self.notation is None and not saying(titles.CHANCES, self._own):
-            other = saying(titles.OTHER_FUNCTION, said)
+        if other is None and not has_symbol and not saying(titles.CHANCES, self._own):
+            other = saying(titles.OTHER_FUNCTION if self.notation is None else titles.FORCE, said)
         if other is not None:
             raise InputError(
                 f"{place}: the title says {shown(other)}, but a mortality table is needed. Give qx or lx; "
@@ -194,9 +202,7 @@ class Part:
     def _name(self) -> str:
         particular = [text for text in self._own[bool(self.across) :][::-1] if key(text) not in ("qx", "lx")]
         top = self.block.titles(self.columns[0])[1][-1:]
-        described = ", ".join(
-            [*(t[:80] for t in top), *particular, *(self.group.names if self.group else ())]
-        )
+        described = ", ".join([*(title[:80] for title in top), *particular])
         return self.block.sheet.name + f" ({described[:150]})" * bool(described)
 
     def _cited(self, rates: Reading, rows: Ints, divisor: float) -> Reading:
@@ -259,7 +265,7 @@ class Part:
         return self._cited(to_rates(self._keyed(entries, context, rows)), rows, divisor)
 
     def candidate(self) -> Candidate:
-        headers = (*(self.group.names if self.group else ()), *self._own[bool(self.across) :])
+        headers = tuple(self._own[bool(self.across) :])
         is_named = bool(self.across or self.notation or self.request.is_improvement) and not self.is_spare
         tag = column_letters(self.block.sheet.head.left + self.columns[0])
         return Candidate(tag, (*headers, *self._above), cache(self.read), is_named, headers, self.sex)

@@ -35,7 +35,7 @@ def _refuse(name: str, is_improvement: bool) -> NoReturn:
     columns = "the rate of improvement" if is_improvement else '"qx" or "lx"'
     raise InputError(
         f'{name} has no table by age. It needs a header row with "age" and {columns}, or with "age" and a '
-        "column for each year of birth or year since entry."
+        "column for each year of birth, calendar year or year since entry."
     )
 
 

@@ -11,21 +11,30 @@ CENTRAL = phrases(
     r"(death|mortality) rates? central$",
     r"taux (de (mortalite|deces) )?centra(l|ux)\b",
     r"zentrale\w* sterbe",
-    "sterbeziffer",
+    "sterbeziffer|deathrate|tasas? centrales?|tass[oi] central|deaths (over |divided by )?(central "
+    ")?exposures?$",
     "age specific (death|mortality) rate",
     r"death rates (period |cohort )?\dx\d",
     r"m ?x\b",
 )
-MAY_BE_CENTRAL = phrases("death rates?", "sterberate", r"per \d[\d ]* (population|inhabitants)")
+MAY_BE_CENTRAL = phrases(
+    "death rates?",
+    "sterberate",
+    "rates? central(?! (scenario|estimate|case|projection))",
+    r"per \d[\d ]* (population|inhabitants)",
+)
 OTHER_EVENT = phrases(
     r"(re)?marr?iage|wiederheirat|\w*verheiratung",
     r"lapses?\b|withdrawal|surrender|persistency|turnover|terminations?\b|rachat|storno|fluktuation",
     r"incidence|disablement|invalidisierung|entree en (invalidite|incapacite)|recover(y|ies)|reaktivierung",
     r"(disability|invalidity|retirement) (rates|probabilit)|morbidity|sickness|fertility|fecondite",
 )
+FORCE = phrases(
+    "forces? (of mortality|de mortalite)|taux instantane|sterb(e|lichkeits)intensitat|hazard rate"
+)
 OTHER_FUNCTION = phrases(
     r"life expectanc|expectation of life|esperances? de vie|\w*lebenserwartung",
-    "forces? of mortality|forces? de mortalite|taux instantane|sterb(e|lichkeits)intensitat|hazard rate",
+    FORCE.pattern,
     "survival (probabilit|rate)|probabilit[a-z]* (of surviv|de survie)|uberlebenswahrscheinlichkeit",
     r"annuity (factors|values)|\w*barwert|exposures? to risk|population size|numbers? of deaths",
     r"deaths (period |cohort )?\dx\d",

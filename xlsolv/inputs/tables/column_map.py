@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.columns import DECLARED, Column
+from xlsolv.inputs.columns import Column
 from xlsolv.inputs.files import read_grid
 from xlsolv.inputs.files.sheets import Cells, CodedCells
 from xlsolv.inputs.labels import table
@@ -25,8 +25,6 @@ IGNORE = "ignore"
 Codes = Mapping[str, str | None]
 """What each of a column's codes stands for; None for an empty cell."""
 
-_SEVERAL_TABLES = frozenset({"contracts", "pensioners", "policies"})
-"""A basis with these labels has one map for all its tables."""
 _BETWEEN_ENTRIES = re.compile(r"(?:[;\n]|,(?=[^,;=]*=))(?![^()]*\))")
 _LEGEND = re.compile(r"(.*?)\s*\(([^()]*=[^()]*)\)\s*", re.DOTALL)
 _SCALED = re.compile(r"(.+?)\s*([/*])\s*(\d[\d.]{0,20})\s*")
@@ -128,10 +126,7 @@ def read_column_map(basis: Basis, columns: Sequence[Column]) -> dict[str, Choice
         if key(name) == IGNORE:
             continue
         column = known.get(key(name))
-        is_anothers = column is None and key(name) in DECLARED
-        if is_anothers and basis.vocabulary.labels.keys() >= _SEVERAL_TABLES:
-            continue
-        if is_anothers or not (column or difflib.get_close_matches(key(name)[:100], known, cutoff=0.7)):
+        if column is None and not difflib.get_close_matches(key(name)[:100], known, cutoff=0.7):
             warn(f'"column_map" names {ours}, which a table of {" and ".join(names[:2])} doesn\'t use.')
             continue  # one basis serves formulas that read different columns
         if column is None or column.label.name in choices:

@@ -103,6 +103,12 @@ def _problems(
         if name in _ENDS and "product" in layout.wanted and _FOR_LIFE.search(parsed[name].reason(index)):
             return ' For a whole-life policy, leave it empty and enter whole-life in a column "product".'
         label, answers = layout.columns[name].label, []
+        if (
+            label.percent
+            and layout.found[name].divisor == 1
+            and label.allows(parsed[name].values[index] / 100)
+        ):
+            answers.append(f"{name}={layout.found[name].header}/100 if the column is in per cent")
         if label.options:
             answers.append(f"{name}={layout.found[name].header}(CODE={label.options[0]}, ...) for your codes")
         if label.optional and name in ("sex", "birth_year"):

@@ -8,6 +8,7 @@ from xlsolv.inputs.spelling import as_text, is_missing, key, keys, number_readin
 from xlsolv.inputs.tables.column_map import IGNORE
 from xlsolv.inputs.tables.headers import SUPERSEDED
 from xlsolv.inputs.tables.layout import Layout
+from xlsolv.inputs.units import unit_said
 from xlsolv.spreadsheet.cells import Cell, shown
 
 _TELLING_WORDS = {
@@ -200,6 +201,20 @@ def _scaled_titles(layout: Layout) -> Iterator[str]:
         )
 
 
+def _titled_shares(layout: Layout) -> Iterator[str]:
+    above = layout.header.sheet.head.rows[: layout.header.row]
+    title = next(
+        (as_text(cell) for row in above for cell in row if unit_said("", [as_text(cell)]) == 100), None
+    )
+    for name, found in layout.found.items() if title else ():
+        is_open = layout.columns[name].label.percent and found.divisor == 1 and not found.is_mapped
+        if is_open and not any("%" in as_text(cell) for cell in _kinds(layout, found.index)):
+            yield (
+                f"a title says {shown(title)}, but {shown(found.header)} was read as decimals. Set "
+                f'"column_map" to {name}={found.header}/100 for per cent, or to {name}={found.header}/1.'
+            )
+
+
 def doubts(layout: Layout, wanted: Sequence[Column]) -> list[str]:
     """Warnings, each to follow the table's name."""
     return [
@@ -209,4 +224,5 @@ def doubts(layout: Layout, wanted: Sequence[Column]) -> list[str]:
         *_mixed_rows(layout),
         *_bearing(layout),
         *_scaled_titles(layout),
+        *_titled_shares(layout),
     ]
