@@ -124,7 +124,10 @@ def test_all_questions_come_at_once_and_faults_are_counted():
 
 def test_a_firm_called_total_is_not_left_out():
     rows = [["name", "type", "value"], ["Shell", "equity", 70], ["Total", "equity", 50], ["BP", "equity", 9]]
-    assert "row 3 is headed as a total, but isn't the sum" in refusal(rows)
+    assert "row 3 reads as a total, but may be an asset" in refusal(rows)
+    assert "row 3 reads as a total" in refusal([row[::2] for row in rows], asset_type="equity")
+    twins = [["id", "name", "value"], ["FR0000000001", "Growth", 50], ["FR0000000002", "Total return", 50]]
+    assert "row 3 reads as a total" in refusal(twins, asset_type="equity")
     rows[2][0] = "Total SE"
     assert len(held([*rows, ["Total", "equity", 129]])) == 3
 

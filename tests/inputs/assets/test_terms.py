@@ -69,6 +69,10 @@ def test_the_unit_of_coupons(header, cells, unit, expected):
     assert held(rows, coupon_unit=unit).coupon == pytest.approx(expected)
 
 
+def test_a_high_coupon_among_decimals_is_pointed_out():
+    assert "row 3: a coupon of 0.1 or more" in read(table(bond(coupon=0.01), bond(coupon=0.125)))[1]
+
+
 def test_a_coupon_of_350_per_cent_is_refused_whatever_the_label():
     assert "would be 350%" in refusal(table(bond(coupon=3.5)), coupon_unit="decimal")
 

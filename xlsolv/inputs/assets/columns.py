@@ -45,7 +45,15 @@ ASSET_COLUMNS = (
         "principal valeur_nominale montant_nominal nennwert nominalwert nennbetrag nominale",
     ),
     _column(
-        Label("coupon", "A year's coupons over the nominal", "a year", optional=True, percent=True),
+        Label(
+            "coupon",
+            "A year's coupons over the nominal",
+            "a year",
+            optional=True,
+            low=-1e4,
+            high=1e4,
+            percent=True,
+        ),
         "coupon_rate cpn interest_rate taux_de_coupon taux_du_coupon taux_coupon tx_coupon taux_facial "
         "taux_nominal taux kupon kuponsatz zinskupon zinssatz nominalzins",
     ),
@@ -159,7 +167,7 @@ _FURTHER = (
     ),
     _number("clean_price", "Price without accrued interest", "cours_pied_de_coupon", low=0),
     _number("dirty_price", "Price with accrued interest", "cours_coupon_couru_inclus", low=0),
-    _number("parity", "SimBEL's multiple of the nominal", "parité", low=0),
+    _number("parity", "SimBEL's multiple of the nominal", "parité", low=1e-6),
     _column(
         Label("weight", "Share of its fund", optional=True, percent=True),
         "valuation_weight poids pondération gewicht gewichtung",

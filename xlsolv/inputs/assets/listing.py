@@ -15,13 +15,14 @@ from xlsolv.core.mortality.base import MAX_REPORTED
 from xlsolv.core.notes import warn
 from xlsolv.inputs.assets.columns import COLUMNS, PRICES, VALUES
 from xlsolv.inputs.assets.layouts import Block, Form, find_blocks, is_imported, read_choices
+from xlsolv.inputs.assets.words import type_of
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files import Document
 from xlsolv.inputs.files.sheets import Cells
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.reading import Dialect, stated
-from xlsolv.inputs.spelling import as_text, is_missing, key
+from xlsolv.inputs.spelling import as_text, is_missing
 from xlsolv.inputs.tables.layout import Layout
 from xlsolv.inputs.tables.totals import records_among
 from xlsolv.inputs.values import Context, Parsed, Readings, report
@@ -204,13 +205,15 @@ class Listing:
 def _refuse_false_totals(listing: Listing, amounts: Floats, kept: Bools) -> None:
     """Total is also a firm's name."""
     running = np.concatenate([[0.0], np.nancumsum(np.where(kept, amounts, 0.0))])
-    named = listing.filled("cic") | listing.filled("type")
-    for index in np.flatnonzero(~kept & named & ~np.isnan(amounts)).tolist():
-        says_total = "total" in key(listing.texts("type")[index])
-        if not says_total and not np.isclose(running[index] - running[:index], amounts[index], 1e-4).any():
+    for index in np.flatnonzero(~kept & ~np.isnan(amounts)).tolist():
+        cic, kind, identifier = (listing.texts(name)[index] for name in ("cic", "type", "id"))
+        is_sum = np.isclose(running[index] - running[:index], amounts[index], 1e-4).any()
+        is_small = amounts[index] < running[index] - running[max(index - 1, 0)]
+        is_security = re.search(r"[A-Z]{2}[A-Z0-9]{9}\d", identifier)
+        if is_security or (not is_sum and (is_small or cic or type_of(kind))):
             raise InputError(
-                f"{listing.place(index)} is headed as a total, but isn't the sum of the rows above it. "
-                "Delete it if it is a total; if it is an asset, give it a fuller name."
+                f"{listing.place(index)} reads as a total, but may be an asset. Delete it if it is a total; "
+                "if not, give it another name, or move it up."
             )
 
 

@@ -144,6 +144,12 @@ def _stated_coupons(listing: Listing, debt: Bools) -> Floats:
                 lambda i: f"{title} is {raw[i]:.10g}, which could be {raw[i]:.10g}% or {100 * raw[i]:.10g}%.",
                 {"percent": "1.5 means 1.5%", "decimal": "0.015 means 1.5%"},
             )
+        elif not says_percent:
+            listing.warn(
+                open_ & (raw >= _DOUBTFUL_COUPON),
+                "a coupon of 0.1 or more was read as 10% or more. If coupons are in per cent, add the label "
+                '"coupon_unit" with percent.',
+            )
         coupon[open_] = {"percent": raw / 100, "decimal": raw, None: 0 * raw}[unit][open_]
     listing.refuse(
         (coupon > _HIGHEST_COUPON) | (coupon < _LOWEST_COUPON),
@@ -204,7 +210,10 @@ def _imply(
     duration, reached = listing.numbers("duration", open_), np.full(listing.size, np.nan)
     price = (amounts.value / amounts.nominal)[open_]
     found.rate[open_], reached[open_] = implied_coupons(
-        duration[open_], np.where(price > 0, price, np.nan), years[open_], found.frequency[open_]
+        duration[open_],
+        np.where(price > 0, price.clip(1e-3, 1e3), np.nan),
+        years[open_],
+        found.frequency[open_],
     )
     early = open_ & (reached > 1.1 * duration + 0.1)
     resets = early & (duration <= 1)
