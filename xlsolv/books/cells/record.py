@@ -3,7 +3,8 @@
 import datetime as dt
 import hashlib
 import platform
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +83,10 @@ def _digest(lines: Iterable[str]) -> str:
 
 
 def fingerprint_of_rows(rows: Sequence[Sequence[Cell]]) -> str:
-    lines = ("\t".join(map(spelt, row)).rstrip("\t") for row in rows)
+    spell: Callable[[Cell], str] = spelt
+    if bool not in set(map(type, chain.from_iterable(rows))):  # TRUE equals 1
+        spell = {cell: spelt(cell) for cell in set(chain.from_iterable(rows))}.__getitem__
+    lines = ("\t".join(map(spell, row)).rstrip("\t") for row in rows)
     return _digest(filter(None, lines))
 
 
