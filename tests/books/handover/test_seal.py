@@ -11,7 +11,10 @@ from tests.books.handover.raw import Raw
 from tests.support import ROOT
 from xlsolv.books.cells import imports
 from xlsolv.books.cells.input_cells import write_table
+from xlsolv.books.handover.pages import departures
+from xlsolv.books.handover.verify import split_formulas
 from xlsolv.hosts.file import FileBook
+from xlsolv.hosts.file.upgrading import upgrade_workbook
 from xlsolv.hosts.file.workbooks import audit_workbook, editing, examine_workbook, run_workbook
 from xlsolv.templates.catalogue import template_of
 
@@ -133,3 +136,16 @@ def test_the_first_releases_audit_copy_verifies_and_its_edits_are_caught(tmp_pat
     found = "\n".join(examine_workbook(raw.save(tmp_path / "edited.xlsx")).differences)
     for words in (f"{sheet}!B{top + 3}", "recorded warnings", "Check best estimate"):
         assert words in found
+
+
+@pytest.mark.parametrize("path", sorted((FIXTURES / "formats/1").glob("*.xlsx")), ids=lambda path: path.stem)
+def test_a_released_workbook_has_nothing_of_a_users(path):
+    book = FileBook.open(path)
+    template = template_of(book)
+    assert departures(book, template, *split_formulas(book, template, is_copy=False)) == []
+
+
+def test_nor_has_an_upgraded_one(tmp_path):
+    upgraded = upgrade_workbook(FIXTURES / "formats/1/portfolio.xlsx", tmp_path / "new.xlsx")
+    verdict = examine_workbook(upgraded)
+    assert (verdict.differences, verdict.own) == ([], [])

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 # Units. Any other text will do too.
 AMOUNT = "amount"
 """Shown as the workbook's currency, if it has one."""
+SQUARED = "amount squared"
 YEARS = "years"
 CHANCE = "probability"
 RATE = "a year"

@@ -26,7 +26,9 @@ def _listed(words: list[str]) -> str:
 class CellFindings:
     def __init__(self, sheet: Aligned, roles: Mapping[tuple[int, int], Role], table: Area | None) -> None:
         self.sheet, self.own, self.found = sheet, sheet.own, sheet.found
-        self._roles, self._table = roles, table
+        self._reworded = {at for at, role in roles.items() if role is Role.EARLIER_WORDS}
+        self._roles = {at: role for at, role in roles.items() if at not in self._reworded}
+        self._table = table
         self._changes = cache(self._changed_parts)
 
     def role(self, row: int, column: int) -> Role | None:
@@ -49,7 +51,7 @@ class CellFindings:
         self, at: tuple[int, int], origin: tuple[int, int] | None, role: Role | None
     ) -> Iterator[Finding]:
         cell, formula, value = self.sheet.cell(*at), self.found.formulas.get(at), self.found.value(*at)
-        if role is Role.FORMULA or (role is Role.FROZEN and formula is None):
+        if role is Role.FORMULA or ((role is Role.FROZEN or at in self._reworded) and formula is None):
             return
         holds = f"holds ={canonical(formula)}" if formula else f"holds {quoted(value)}"
         if formula and role in (Role.RESULT, Role.FROZEN):
@@ -140,10 +142,13 @@ class CellFindings:
     def sizes(self) -> Iterator[Finding]:
         sheet, own, found, figures = self.sheet, self.own, self.found, self.figures()
         rows, columns = {row for row, _ in figures}, {column for _, column in figures}
+        reworded = {row for row, _ in self._reworded}
         filled = {row for row in found.rows() if any(found.is_filled(row, c) for c in found.columns_in(row))}
         for row in {*found.rows(), *(at for r in own.rows() if (at := sheet.rows.place(r)) is not None)}:
             origin, height = sheet.rows.origin(row), found.height(row)
             wanted = own.height(-1 if origin is None else origin)
+            if row in reworded:  # its words may take another number of lines
+                wanted = max(height, own.height(-1))
             if not wanted and origin is not None:
                 if height and row not in filled:
                     yield Finding(sheet.cell(row, 0), "the row is unused, and yet not hidden")

@@ -22,6 +22,7 @@ from xlsolv.spreadsheet.view.sheet_view import Rule, SheetView
 Position = tuple[int, int]
 OWN_SHEET = "the sheet is not the template's"
 _PRINTING = {"_xlnm.print_area": "print area", "_xlnm.print_titles": "row repeated in print"}
+_WHOLE_ROW = 1024
 _CHARACTERS_A_WIDTH = 1.15
 
 
@@ -195,9 +196,12 @@ def _page(reference: Reference, sheet: Aligned) -> Iterator[Finding]:
 
 
 def _addresses(text: str) -> str:
-    return ",".join(
-        area_of(t.text, "").address().replace("XFD", "AMJ") for t in tokenize(text) if t.kind == "cells"
-    )
+    return ",".join(_address(area_of(token.text, "")) for token in tokenize(text) if token.kind == "cells")
+
+
+def _address(area: Area) -> str:
+    """Programs differ in where a whole row ends."""
+    return f"{area.top + 1}:{area.top + area.height}" if area.width >= _WHOLE_ROW else area.address()
 
 
 def findings(reference: Reference) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from xlsolv.books.layout.draft import Draft
 from xlsolv.core.notes import collect
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.labels import Label
+from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import Cell
 
@@ -55,12 +56,24 @@ class BookSources:
         assert not isinstance(block, Sentences)
         titles, rows = [field.title for field in block.fields], place(self.book, block).read(self.book)
         if isinstance(block, Figures):
-            cell, _ = rows[titles.index(str(reported.row))][block.columns.index(reported.column)]
+            cell, value = rows[titles.index(str(reported.row))][block.columns.index(reported.column)]
         elif row := next((row for row in rows if same(row[0][1], reported.row)), None):
-            cell, _ = row[titles.index(reported.column)]
+            cell, value = row[titles.index(reported.column)]
         else:  # the results are stale or edited, which `verify` says
             return "NA()", block.title
+        cell = self._on_first_page(reported, value) or cell
         return cell.reference, str(cell)
+
+    def _on_first_page(self, reported: Reported, value: Cell) -> Area | None:
+        """Where the first page repeats a figure, that is the cell that readers go by."""
+        is_distinctive = isinstance(value, float) and not value.is_integer()
+        for block in self.template.pages[0].blocks:
+            if isinstance(block, Figures) and block.name != reported.block:
+                for field, row in zip(block.fields, place(self.book, block).read(self.book), strict=True):
+                    for cell, shown in row:
+                        if (is_distinctive or field.title == reported.row) and same(shown, value, 1e-13, 0):
+                            return cell
+        return None
 
 
 def planned_checks(book: Book, template: Template, inputs: Inputs) -> Draft:

@@ -1,9 +1,11 @@
 """What a workbook should show: its template, laid out anew and filled with the workbook's own results."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cache, partial
+from importlib.resources import files
 
 from xlsolv.books.cells import imports, record
 from xlsolv.books.cells.input_cells import table_area
@@ -33,13 +35,15 @@ class Role(Enum):
     """One of the template's formulas, which an audit copy holds as a value."""
     INPUT = auto()
     TABLE = auto()
+    EARLIER_WORDS = auto()
+    """A label's unit or meaning, as the first release worded it."""
 
 
 @dataclass
 class Reference:
     book: Package
     own: Package
-    names: Mapping[str, Area]
+    names: dict[str, Area]
     """Where the template has them."""
     tables: Mapping[str, Area] = field(default_factory=dict)
     """The input tables, by name, where the workbook has them."""
@@ -91,9 +95,9 @@ def _counterpart(reference: Reference, own: SheetView, named: Sequence[Area]) ->
     return votes.most_common(1)[0][0] if votes else None
 
 
-def _align(reference: Reference) -> None:
-    for title in reference.own.sheets():
-        own = reference.own.view(title)
+def _align(reference: Reference, views: Iterable[SheetView]) -> None:
+    for own in views:
+        title = own.name
         pairs = {
             name: (area, found)
             for name, area in reference.names.items()
@@ -117,16 +121,46 @@ def _written(book: Package, template: Template) -> list[Result]:
     return [*template.results, *record.blocks(template), *(b for b in optional if book.area(b.name))]
 
 
-def of_template(
-    book: Package, template: Template, live: Sequence[CellFormula], frozen: Sequence[CellFormula]
-) -> Reference:
+def _blank(book: Package, template: Template) -> tuple[Package, dict[str, Area]]:
     draft = lay_out(template)
     own = book.from_bytes(render(draft))
-    tables = {table.name: find_area(book, table.name) for table in template.tables}
-    reference = Reference(book, own, draft.names, tables)
     for table in template.tables:
         example = table_area(own, table)
         own.write(example, [[None] * example.width] * example.height)
+    return own, draft.names
+
+
+def _own_views(reference: Reference, template: Template) -> Iterable[SheetView]:
+    """An upgraded workbook keeps its tables' sheets, which their footers give away, from the format before."""
+    views = {title: reference.own.view(title) for title in reference.own.sheets()}
+    if template.earlier is None:
+        return views.values()
+
+    def footer(view: SheetView) -> str | None:
+        return view.margins().get("left footer")
+
+    earlier = cache(partial(_blank, reference.book, template.earlier))
+    for table in template.earlier.tables:
+        title, found = reference.names[table.name].sheet, reference.book.view(reference.tables[table.name].sheet)
+        if footer(found) != footer(views[title]) and footer(found) == footer(earlier()[0].view(title)):
+            views[title], reference.names[table.name] = earlier()[0].view(title), earlier()[1][table.name]
+    return views.values()
+
+
+def _excuse_released_words(reference: Reference, basis: Area) -> None:
+    """A label's meaning may be reworded in any release, and a workbook of format 1 keeps the first wording."""
+    released = files(__package__).joinpath("released_words.txt").read_text(encoding="utf-8").split()
+    for row, (label, _, *words) in enumerate(reference.book.read(replace(basis, width=4))):
+        if record.fingerprint_of_rows([[label, *words]])[:12] in released:
+            reference.assign(basis.part(row, 2, 1, 2), Role.EARLIER_WORDS)
+
+
+def of_template(
+    book: Package, template: Template, live: Sequence[CellFormula], frozen: Sequence[CellFormula]
+) -> Reference:
+    own, names = _blank(book, template)
+    tables = {table.name: find_area(book, table.name) for table in template.tables}
+    reference = Reference(book, own, names, tables)
     for block in _written(book, template):
         placed = place(book, block)
         values = placed.values(book)
@@ -148,7 +182,9 @@ def of_template(
     for formulas, role in ((live, Role.FORMULA), (frozen, Role.FROZEN)):
         for formula in formulas:
             reference.assign(formula.area, role)
-    _align(reference)
+    if template.format == 1:
+        _excuse_released_words(reference, basis)
+    _align(reference, _own_views(reference, template))
     return reference
 
 
@@ -156,5 +192,5 @@ def of_added_sheets(book: Package, added: Draft) -> Reference:
     reference = Reference(book, book.from_bytes(render(added)), added.names)
     for formula in added.formulas():
         reference.assign(formula.area, Role.FORMULA)
-    _align(reference)
+    _align(reference, map(reference.own.view, reference.own.sheets()))
     return reference

@@ -28,11 +28,13 @@ _HOW_TO_READ = (
 )
 _PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)(?:\.(before|all))?\}")
 _NEAR_ZERO = re.compile(r"IF\((?:MAX\()?ABS\((?:[^,]|,ABS)*?\)<0\.0\d+,[^,]*,")
-_WIDTHS = (52, *[16] * 9)
+_COUNTING = re.compile(r"\{row\}(-1)?|\d+")
+_WIDTHS = (42, *[14] * 9)
 _CAUTION: styles.Style = {"bold": True, "font_color": "#7A4100", "bg_color": "#FDEBC8"}
 _PERCENT = "0.0000%"
 _FORMATS = {
-    units.AMOUNT: "#,##0.00##",
+    **dict.fromkeys((units.AMOUNT, units.SQUARED), "#,##0.00"),
+    units.YEARS: "0.00##",
     units.FACTOR: "0.000000",
     **dict.fromkeys((units.CHANCE, units.RATE, units.SHARE, units.OF_PREMIUM), _PERCENT),
 }
@@ -60,8 +62,14 @@ def _in_words(name: str, formula: str) -> str:
     return f"{name} = " + _NEAR_ZERO.sub("(", words.removeprefix("=").replace("_xlfn.", ""))
 
 
-def _digits(unit: str, base: styles.Style = styles.RULED) -> styles.Style:
-    return {**styles.number(_FORMATS.get(unit, "General"), base), "indent": 1}
+def _digits(format: str, base: styles.Style = styles.RULED) -> styles.Style:
+    return {**styles.number(format, base), "indent": 1}
+
+
+def _format(unit: str, content: object) -> str:
+    """A number with no unit of its own shows as it was given; one that is worked out, to eight decimals."""
+    is_given = not isinstance(content, str) or _COUNTING.fullmatch(content)
+    return "General" if is_given and unit in ("", units.YEARS) else _FORMATS.get(unit, "0.0#######")
 
 
 class _CheckWriter:
@@ -78,12 +86,12 @@ class _CheckWriter:
     def _unit(self, unit: str) -> str:
         return self.sources.currency or unit if unit == units.AMOUNT else unit
 
-    def _put(self, cell: Area, content: str | float, unit: str, columns: dict[str, Area], row: int) -> None:
+    def _put(self, cell: Area, content: str | float, format: str, columns: dict[str, Area], row: int) -> None:
         if isinstance(content, str):
-            self.sheet.put(cell.top, cell.left, None, _digits(unit))
+            self.sheet.put(cell.top, cell.left, None, _digits(format))
             self.pending.append((cell, content.removeprefix("="), columns, row))
         else:
-            style = _digits(unit, styles.RULED if columns else styles.INPUT)
+            style = _digits(format, styles.RULED if columns else styles.INPUT)
             self.sheet.put(cell.top, cell.left, float(content), style)
 
     def _add_row(self, meaning: str, unit: str, more: Sequence[styles.Style] = ()) -> Area:
@@ -110,19 +118,20 @@ class _CheckWriter:
         blocks.add_header(self.sheet, ["Assumption", "Unit", "Value"], left_aligned=2)
         for name in wanted:
             label = self.sources.label(name)
-            row = self._add_row(label.meaning, label.unit)
-            self._put(row.part(0, 2), self.sources.assumption(name), units.RATE * label.percent, {}, 0)
+            row = self._add_row(label.meaning, units.AMOUNT if label.unit == "money" else label.unit)
+            self._put(row.part(0, 2), self.sources.assumption(name), "0.00###%" if label.percent else "General", {}, 0)
             blocks.add_beside(self.sheet, row.part(0, 3), name)
 
     def _add_step(self, step: Step) -> None:
-        row = self._add_row(step.meaning, step.unit, [_digits(step.unit), styles.number(SCIENTIFIC)])
+        format = _format(step.unit, step.formula)
+        row = self._add_row(step.meaning, step.unit, [_digits(format), styles.number(SCIENTIFIC)])
         value, own = self.steps.setdefault(step.name, row.part(0, 2)), row.part(0, 3)
         if isinstance(step.formula, Reported):
             cell, place = self.sources.result(step.formula)
-            self._put(value, cell, step.unit, {}, 0)
+            self._put(value, cell, format, {}, 0)
             words = f"{step.name}: taken from {place}, not rebuilt"
         else:
-            self._put(value, step.formula, step.unit, {}, 0)
+            self._put(value, step.formula, format, {}, 0)
             words = _in_words(step.name, step.formula) if isinstance(step.formula, str) else step.name
         if step.reported:
             cell, place = self.sources.result(step.reported)
@@ -147,9 +156,11 @@ class _CheckWriter:
         self.differences.append(self.sheet.down_from(header.part(1, 4)))
 
     def add_schedule(self, block: Schedule) -> None:
+        given = [f"{s.name} is {s.meaning[0].lower()}{s.meaning[1:]}" for s in block.columns if not isinstance(s.formula, str)]
+        blocks.add_note(self.sheet, f"In the formulas, {'; '.join(given)}." * bool(given))
         for series in block.columns:
-            how = _in_words(series.name, series.formula) if isinstance(series.formula, str) else series.name
-            blocks.add_note(self.sheet, f"{series.meaning}:  {how}")
+            if isinstance(series.formula, str) and series.formula != "{row}":
+                blocks.add_note(self.sheet, f"{series.meaning}:  {_in_words(series.name, series.formula)}")
         titles = [s.meaning + f" ({self._unit(s.unit)})" * bool(s.unit) for s in block.columns]
         header = blocks.add_header(self.sheet, titles, left_aligned=0)
         columns = {series.name: header.part(1, i, block.rows) for i, series in enumerate(block.columns)}
@@ -158,7 +169,7 @@ class _CheckWriter:
             for row in range(block.rows):
                 content = series.formula if isinstance(series.formula, str) else series.formula[row]
                 first = series.first if row == 0 else None
-                self._put(columns[series.name].part(row, 0), first or content, series.unit, columns, row)
+                self._put(columns[series.name].part(row, 0), first or content, _format(series.unit, content), columns, row)
         self.sheet.row += block.rows
 
     def _refer(self, name: str, part: str | None, cell: Area, columns: dict[str, Area], row: int) -> str:

@@ -41,11 +41,11 @@ class Assumptions:
             formula = value = float(PORTFOLIO.example.get(label, 0) if default is None else default)
         known = basis.vocabulary.labels[label]
         meaning = f"Tariff: {known.meaning}" if name.endswith("_star") else known.meaning
-        unit = (RATE if "year" in known.unit else SHARE) if known.percent else known.unit or NUMBER
+        unit = (RATE if "year" in known.unit else SHARE) if known.percent else NUMBER
         self.steps[name], self.values[name] = Step(name, meaning, formula, unit=unit), value
 
     def block(self, *names: str) -> Steps:
-        return Steps("What is assumed, from Inputs", [self.steps[name] for name in names or self.steps])
+        return Steps("Mortality, interest and costs, from Inputs", [self.steps[name] for name in names or self.steps])
 
     def basis(self, star: str = "") -> TechnicalBasis:
         a, b, c, scale, rate, *costs = (self.values[name + star] for name in _SHORT.values())

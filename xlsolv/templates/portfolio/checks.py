@@ -11,6 +11,7 @@ from xlsolv.books.declaring.check_sheet import (
     CHANCE,
     FACTOR,
     RATE,
+    SQUARED,
     YEARS,
     CheckSheet,
     Schedule,
@@ -168,7 +169,7 @@ def _term_insurance(given: Assumptions) -> CheckSheet:
             "Variance at fixed interest",
             f"{{stay}}*({{kept}}-{{first}})^2+{left}*SUMPRODUCT({{w.all}},{{f.all}},({{pv.all}}-{{first}})^2)",
             fixed.variance,
-            unit="amount squared",
+            unit=SQUARED,
         ),
     ]
     columns = [
@@ -243,7 +244,7 @@ def _annual(given: Assumptions, product: Product, age: float) -> CheckSheet:
             "Variance under random interest, [2.10]",
             "SUM({second.all})-{mean}^2",
             known.variance,
-            unit="amount squared",
+            unit=SQUARED,
         ),
     ]
     basics = [

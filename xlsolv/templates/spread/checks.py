@@ -11,6 +11,7 @@ from xlsolv.books.declaring.check_sheet import (
     OF_PREMIUM,
     RATE,
     SHARE,
+    SQUARED,
     YEARS,
     CheckSheet,
     Reported,
@@ -33,7 +34,6 @@ _CREDIT = (
     ("sigma0", "Volatility of a long bond's spread", "spread_vol_long", RATE),
     ("sigma1", "Further volatility of a short one's", "spread_vol_short", RATE),
 )
-_SQUARED = "amount squared"
 
 
 def _key(name: str, title: str, formula: str, unit: str) -> Step:
@@ -160,10 +160,10 @@ def _variance(contract: Contract, bonds: _Bonds) -> CheckSheet:
             "Variance of the first year's flow from spreads (3.5)",
             "SUM({from_spreads.all})",
             parts.spread.item(),
-            _SQUARED,
+            SQUARED,
         ),
-        Step("defaults", "Variance from default", "SUM({from_default.all})", parts.default.item(), _SQUARED),
-        Step("interest", "Variance from rates", "SUM({from_rates.all})", parts.rate.item(), _SQUARED),
+        Step("defaults", "Variance from default", "SUM({from_default.all})", parts.default.item(), SQUARED),
+        Step("interest", "Variance from rates", "SUM({from_rates.all})", parts.rate.item(), SQUARED),
         _key(
             "deviation",
             "First year's flow: standard deviation",
