@@ -315,6 +315,6 @@ def harmless(e):
         sheet, address, _ = e.pick(e.results)
         raw.restyle(sheet, address)
         raw.restyle(sheet, f"Z{position(address)[0]}", font="<b/>")
-        sheet, address, text = e.pick(e.words["Inputs"])
+        sheet, address, text = e.pick([cell for cell in e.words["Inputs"] if cell.column == 4])
         raw.put(sheet, address, "x")
         raw.cell(sheet, address)[0][0].text = text

@@ -131,7 +131,7 @@ def _blank(book: Package, template: Template) -> tuple[Package, dict[str, Area]]
 
 
 def _own_views(reference: Reference, template: Template) -> Iterable[SheetView]:
-    """An upgraded workbook keeps its tables' sheets, which their footers give away, from the format before."""
+    """An upgraded workbook keeps its tables' sheets from the format before. Their footers give them away."""
     views = {title: reference.own.view(title) for title in reference.own.sheets()}
     if template.earlier is None:
         return views.values()
@@ -141,14 +141,17 @@ def _own_views(reference: Reference, template: Template) -> Iterable[SheetView]:
 
     earlier = cache(partial(_blank, reference.book, template.earlier))
     for table in template.earlier.tables:
-        title, found = reference.names[table.name].sheet, reference.book.view(reference.tables[table.name].sheet)
+        title, found = (
+            reference.names[table.name].sheet,
+            reference.book.view(reference.tables[table.name].sheet),
+        )
         if footer(found) != footer(views[title]) and footer(found) == footer(earlier()[0].view(title)):
             views[title], reference.names[table.name] = earlier()[0].view(title), earlier()[1][table.name]
     return views.values()
 
 
 def _excuse_released_words(reference: Reference, basis: Area) -> None:
-    """A label's meaning may be reworded in any release, and a workbook of format 1 keeps the first wording."""
+    """A label's meaning may be reworded in any release, while a workbook of format 1 keeps the first."""
     released = files(__package__).joinpath("released_words.txt").read_text(encoding="utf-8").split()
     for row, (label, _, *words) in enumerate(reference.book.read(replace(basis, width=4))):
         if record.fingerprint_of_rows([[label, *words]])[:12] in released:

@@ -15,7 +15,8 @@ def add_method(draft: Draft, template: Template) -> None:
     width = 86
     sheet = draft.add_sheet("Method", (width,), landscape=False)
     blocks.add_title(sheet, f"{template.title}: method")
-    blocks.add_note(sheet, "A model for ORSA and analysis. It is not the Solvency II standard formula.")
+    if not any("standard formula" in text for texts in template.method.values() for text in texts):
+        blocks.add_note(sheet, "A model for ORSA and analysis. It is not the Solvency II standard formula.")
     for heading, paragraphs in template.method.items():
         blocks.start_block(sheet, heading)
         for text in paragraphs:

@@ -119,7 +119,13 @@ class _CheckWriter:
         for name in wanted:
             label = self.sources.label(name)
             row = self._add_row(label.meaning, units.AMOUNT if label.unit == "money" else label.unit)
-            self._put(row.part(0, 2), self.sources.assumption(name), "0.00###%" if label.percent else "General", {}, 0)
+            self._put(
+                row.part(0, 2),
+                self.sources.assumption(name),
+                "0.00###%" if label.percent else "General",
+                {},
+                0,
+            )
             blocks.add_beside(self.sheet, row.part(0, 3), name)
 
     def _add_step(self, step: Step) -> None:
@@ -156,7 +162,11 @@ class _CheckWriter:
         self.differences.append(self.sheet.down_from(header.part(1, 4)))
 
     def add_schedule(self, block: Schedule) -> None:
-        given = [f"{s.name} is {s.meaning[0].lower()}{s.meaning[1:]}" for s in block.columns if not isinstance(s.formula, str)]
+        given = [
+            f"{s.name} is {s.meaning[0].lower()}{s.meaning[1:]}"
+            for s in block.columns
+            if not isinstance(s.formula, str)
+        ]
         blocks.add_note(self.sheet, f"In the formulas, {'; '.join(given)}." * bool(given))
         for series in block.columns:
             if isinstance(series.formula, str) and series.formula != "{row}":
@@ -169,7 +179,13 @@ class _CheckWriter:
             for row in range(block.rows):
                 content = series.formula if isinstance(series.formula, str) else series.formula[row]
                 first = series.first if row == 0 else None
-                self._put(columns[series.name].part(row, 0), first or content, _format(series.unit, content), columns, row)
+                self._put(
+                    columns[series.name].part(row, 0),
+                    first or content,
+                    _format(series.unit, content),
+                    columns,
+                    row,
+                )
         self.sheet.row += block.rows
 
     def _refer(self, name: str, part: str | None, cell: Area, columns: dict[str, Area], row: int) -> str:

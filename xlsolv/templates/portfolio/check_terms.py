@@ -45,7 +45,9 @@ class Assumptions:
         self.steps[name], self.values[name] = Step(name, meaning, formula, unit=unit), value
 
     def block(self, *names: str) -> Steps:
-        return Steps("Mortality, interest and costs, from Inputs", [self.steps[name] for name in names or self.steps])
+        return Steps(
+            "Mortality, interest and costs, from Inputs", [self.steps[name] for name in names or self.steps]
+        )
 
     def basis(self, star: str = "") -> TechnicalBasis:
         a, b, c, scale, rate, *costs = (self.values[name + star] for name in _SHORT.values())
