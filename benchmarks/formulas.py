@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -46,9 +45,7 @@ def _later_formulas() -> Iterator[Finding]:
                 xlsolv.evaluate(name, rows, "example", *pairs)
 
     for rows, calls in ((policies(), on_policies), (members(), on_members)):
-        first, every = in_turn(
-            partial(sheet, rows, calls[:1]), partial(sheet, rows, calls), repeats=5, clock=time.process_time
-        )
+        first, every = in_turn(partial(sheet, rows, calls[:1]), partial(sheet, rows, calls), repeats=5)
         what = f"Each of {len(calls) - 1} later formulas on 100,000 rows, over the first, {calls[0][0]}"
         yield ratio(what, (every - first) / (len(calls) - 1), first, at_most=0.1)
 

@@ -28,8 +28,18 @@ class Finding:
         )
 
 
+def with_children() -> float:
+    """The usual clock, which a busy machine affects least: processor time, with threads and subprocesses."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+elapsed = time.perf_counter
+"""The clock for how long a user waits, where work on several cores is meant to count."""
+
+
 def seconds(
-    work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
+    work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = with_children
 ) -> float:
     """The best of a few timings, each with no recent work kept."""
     timings = []
@@ -41,18 +51,8 @@ def seconds(
     return min(timings)
 
 
-def processor_seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """Summed over threads, so that a thread pool wins nothing against a baseline that has none."""
-    return seconds(work, repeats, time.process_time)
-
-
-def with_children() -> float:
-    """A clock of processor time that counts finished subprocesses too."""
-    return sum(os.times()[:4])
-
-
 def in_turn(
-    *works: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter
+    *works: Callable[[], object], repeats: int, clock: Callable[[], float] = with_children
 ) -> list[float]:
     """The best timing of each. They take turns, so that a machine's slow spell falls on them alike."""
     rounds = [[seconds(work, 1, clock) for work in works] for _ in range(repeats)]

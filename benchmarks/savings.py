@@ -72,7 +72,7 @@ def run() -> Iterator[Finding]:
     rows = [random.integers(1, 41, 1000), random.uniform(0.05, 0.15, 1000), random.uniform(0.01, 0.1, 1000)]
     book = [["term", "reserve", "lapse_rate"], *np.column_stack(rows).tolist()]
     one, thousand, million = in_turn(
-        plan, partial(plan, book), partial(plan, TERM, "paths", 10 * PATHS), repeats=9
+        plan, partial(plan, book), partial(plan, TERM, "paths", 10 * PATHS), repeats=5
     )
     nested, error, noise = against_other_methods()
     all_nested = nested * PATHS * YEARS

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, with_children
+from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio
 from xlsolv.spreadsheet.cells import Rows
 
 ROWS = 100_000
@@ -50,7 +50,7 @@ def _files(folder: Path, template: str, rows: Rows) -> tuple[Path, Path, Path]:
 
 
 def run() -> Iterator[Finding]:
-    timed = partial(in_turn, repeats=3, clock=with_children)
+    timed = partial(in_turn, repeats=3)
     with tempfile.TemporaryDirectory() as name:
         folder, out = Path(name), Path(name, "out.xlsx")
         table, example, large = _files(folder, "portfolio", policies())

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 from python_calamine import CalamineWorkbook
 
-from benchmarks.measure import Finding, processor_seconds, ratio, seconds
+from benchmarks.measure import Finding, ratio, seconds
 from xlsolv.books.cells.input_cells import read_cells, read_inputs, write_table
 from xlsolv.books.declaring.template import Template
 from xlsolv.core.notes import collect
@@ -63,10 +63,10 @@ def run() -> Iterator[Finding]:
             whole_run = partial(run_workbook, book)
             usual, numbers = seconds(whole_run), numbers_drawn(whole_run)
             yield Finding(f"`{name}`: a whole run of {paths:,} paths", usual, "s")
-            least = processor_seconds(partial(floor, book, numbers))
+            least = seconds(partial(floor, book, numbers))
             yield ratio(
-                f"`{name}`: its processor time, over the floor",
-                processor_seconds(whole_run),
+                f"`{name}`: that run, over the floor",
+                usual,
                 least,
                 at_most=4,
             )
