@@ -4,9 +4,11 @@ import dataclasses
 
 import pytest
 from pyopenvba.apps.excel import Range
+from pyopenvba.interpreter._values import error
 
 from tests.support import ROOT
 from xlsolv.books.cells.our_formulas import our_calls
+from xlsolv.core.notes import collect
 from xlsolv.hosts.excel.entering import enter_again
 from xlsolv.hosts.file import FileBook, workbooks
 
@@ -68,6 +70,18 @@ def test_a_protected_sheet_is_named(excel):
     excel.type(PD)
     excel.api.ActiveSheet.Protect()
     assert "the first in Sheet1!A1. Unprotect" in excel.click("XlsolvRepairLinks")[0]
+
+
+def test_a_sheet_that_hides_its_formulas_is_named_and_fails_no_run(excel, monkeypatch):
+    def hidden(_):
+        raise error(1004, "Unable to get the Formula property of the Range class.")
+
+    excel.type(PD)
+    member = dataclasses.replace(Range._vba_members["formula"], getter=hidden)
+    monkeypatch.setitem(Range._vba_members, "formula", member)
+    assert 'hides the formulas of "Sheet1"' in excel.click("XlsolvRepairLinks")[0]
+    with collect() as notes:
+        assert enter_again(excel.app.books.active, only_unbound=True) == 0 and notes.warnings == []
 
 
 def test_repair_links_changes_only_other_copies_of_the_add_in(excel):

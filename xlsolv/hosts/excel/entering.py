@@ -24,6 +24,8 @@ def _callers(book: LiveBook, sheet: str, only_unbound: bool) -> Iterator[Area]:
         if cells.HasFormula is False:  # it is None for a mixture
             continue
         values = rows_from_com(cells.Value2)
+        if only_unbound and not any(NAME in row for row in values):
+            continue
         for r, row in enumerate(as_rows(cells.Formula)):
             for c, text in enumerate(row):
                 is_wanted = not only_unbound or values[r][c] == NAME
@@ -51,7 +53,12 @@ def enter_again(workbook: xw.Book, only_unbound: bool = False) -> int:
     """Each formula that calls ours, or each such that shows #NAME?. Gives their number."""
     book, entered, refused = LiveBook(workbook, Windows()), 0, []
     for sheet in workbook.sheets:
-        for area in _callers(book, sheet.name, only_unbound):
+        try:
+            areas = list(_callers(book, sheet.name, only_unbound))
+        except Exception:  # a COM error
+            warn(f'Excel hides the formulas of "{sheet.name}". Unprotect it, and click Repair links.')
+            continue
+        for area in areas:
             try:
                 entered += _enter(book.cells(area).api)
             except Exception:  # a COM error
