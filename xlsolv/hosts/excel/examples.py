@@ -38,13 +38,14 @@ def lay_out(formula: Formula, sheet: str, paths: int | None = None) -> Example:
     """The basis is at the top, with the result under it. Tables are to the right, clear of the spill."""
     basis = starter_basis(formula)
     for row in basis:
-        if paths and row[0] == "paths":
-            row[1] = paths
+        if paths and row[0] == "paths" and isinstance(row[1], float | int):
+            row[1] = min(row[1], paths)
     given, *pairs = formula.example
     subject = _rows(given)
-    tables = {
+    shared = {k: v for k, v in formula.family.example.items() if k in formula.uses and k != "mortality_table"}
+    tables = {  # a law in the basis stands in for the family's mortality table
         name: _rows(value)
-        for name, value in zip(pairs[::2], pairs[1::2], strict=True)
+        for name, value in (shared | dict(zip(pairs[::2], pairs[1::2], strict=True))).items()
         if formula.family.vocabulary.labels[name].kind == "table" and isinstance(value, list | tuple)
     }
     with collect():
