@@ -1,5 +1,6 @@
 """The columns of policy, contract and pensioner tables, under the names that extracts give them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
@@ -7,7 +8,7 @@ from math import inf
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import SEXES
 from xlsolv.inputs.labels import Label, amount, probability, text, years
-from xlsolv.inputs.spelling import key, sex_of
+from xlsolv.inputs.spelling import key, phrases, sex_of
 from xlsolv.spreadsheet.cells import Cell
 
 
@@ -29,6 +30,8 @@ class Column:
     """Other words for its options. Those for the sexes are known."""
     usual: float | None = None
     """Of a rate or a share: values mostly above this may be in per cent, and get a warning."""
+    other_kinds: re.Pattern[str] | None = None
+    """`spelling.phrases` with which a title says that the column holds something else."""
 
     @property
     def most_usual(self) -> float:
@@ -102,6 +105,9 @@ PREMIUM = Column(
         "cotisation cotisation_annuelle prämie jahresprämie bruttoprämie beitrag jahresbeitrag bruttobeitrag"
     )
     | headers("monthly_premium prime_mensuelle monatsprämie monatsbeitrag", 1 / 12),
+    other_kinds=phrases(
+        "(monthly|quarterly) premium|(prime|cotisation)s? (mensuel|trimestriel)|monats(beitrag|pramie)"
+    ),
 )
 RESERVE = Column(
     amount("reserve", "Mathematical reserve"),
@@ -121,6 +127,10 @@ PENSION = Column(
         "montant_rente montant_de_la_rente pension_annuelle jahresrente"
     )
     | headers("monthly_pension monatsrente", 1 / 12),
+    other_kinds=phrases(
+        "(monthly|weekly|quarterly) (pension|annuit|amount)|per (month|week)|par mois|monatsrente|monatliche",
+        "(rente|pension|montant)s? (mensuel|trimestriel)",
+    ),
 )
 COUNT = Column(
     Label("count", "Identical lives that the row stands for", "count", default=1, low=0, high=1e12),

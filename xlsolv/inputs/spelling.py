@@ -8,6 +8,7 @@ from math import isfinite, nan
 
 from xlsolv.core.mortality import FEMALE, MALE
 from xlsolv.inputs.numbers import BadValue, to_number
+from xlsolv.spreadsheet.cells import Cell
 
 _SIGNS = str.maketrans({"%": " percent ", "‰": " permille ", "€": "eur", "$": "usd", "£": "gbp"})
 _MISSING = frozenset({"", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "\\n"})
@@ -151,3 +152,17 @@ def is_missing(cell: object) -> bool:
 
 def is_number(cell: object) -> bool:
     return any(map(isfinite, number_readings(cell)))
+
+
+_TENOR = re.compile(r"\s*(?:([\d.,]+)[\s-]*([^\W\d]+)|(?:[A-Z]*_?([YM]))(\d{1,3}))\.?\s*")
+_SHORT_UNITS = {"m": 12.0, "mo": 12.0, "j": 1.0, "a": 1.0, "w": 365.25 / 7, "wk": 365.25 / 7, "d": 365.25}
+
+
+def tenor(cell: Cell) -> Cell:
+    """Years for text such as 10Y, 6 months or Y10; any other cell as it is."""
+    found = _TENOR.fullmatch(cell[:40]) if isinstance(cell, str) else None
+    if found is None:
+        return cell
+    number, unit = found[1] or found[4], found[2] or found[3]
+    divisor = _SHORT_UNITS.get(key(unit)) or unit_divisor(unit, "years")
+    return min(filter(isfinite, number_readings(number)), default=nan) / divisor if divisor else cell

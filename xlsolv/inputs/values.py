@@ -19,7 +19,7 @@ from xlsolv.inputs.files.sheets import Cells, ListedCells, Sheet
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.numbers import BadValue
 from xlsolv.inputs.reading import DATE_ORDER, DECIMAL_MARK, Dialect
-from xlsolv.inputs.spelling import is_missing, number_readings
+from xlsolv.inputs.spelling import is_missing, key, number_readings, tenor
 from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 POINT = 0
@@ -150,9 +150,13 @@ class Context:
             return _refusal(label, float(values[index]))
 
         bad = (open_ | ~label.allows(values)) & ~readings.empty
-        if label.words and bad.any():
+        has_units = label.unit == "years" and divisor == 1
+        if (label.words or has_units) and bad.any():
             contents, codes = cells.take(rest := np.flatnonzero(bad & np.isnan(raw))).distinct()
-            values[rest] = np.array([_word(label, cell) for cell in contents], dtype=float)[codes]
+            values[rest] = np.array(
+                [_word(label, _in_years(label, cell) if has_units else cell) for cell in contents],
+                dtype=float,
+            )[codes]
             bad[rest] = np.isnan(values[rest])
         return Parsed(values, readings.empty, bad, reason)
 
@@ -193,6 +197,11 @@ def _refusal(label: Label, cell: Cell) -> str:
     except BadValue as problem:
         return str(problem)
     return f"is {shown(cell)}. Enter {label.allowed}."
+
+
+def _in_years(label: Label, cell: Cell) -> Cell:
+    """In a column of ages, 40M is a man of 40 rather than 40 months."""
+    return cell if label.name.endswith("age") and key(cell)[-1:] in ("m", "w") else tenor(cell)
 
 
 def _word(label: Label, cell: Cell) -> float:

@@ -15,14 +15,14 @@ from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import File, Source
 from xlsolv.inputs.curves import kinds
 from xlsolv.inputs.curves.choosing import COUNTRY, chosen, may_be_spot, says_rate
-from xlsolv.inputs.curves.layouts import Points, Quotes, curves_on, tenor
+from xlsolv.inputs.curves.layouts import Points, Quotes, curves_on
 from xlsolv.inputs.dates import as_date, date_readings
 from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files import Document, Sheet
 from xlsolv.inputs.files.sheets import ListedCells
 from xlsolv.inputs.labels import Label, option, rate, table, text, years
 from xlsolv.inputs.reading import DECIMAL_MARK, ENCODING, stated, valuation_day
-from xlsolv.inputs.spelling import as_text, key, saying, unit_divisor, words
+from xlsolv.inputs.spelling import as_text, key, saying, tenor, unit_divisor, words
 from xlsolv.inputs.units import unit_doubt, unit_label, unit_name, unit_of
 from xlsolv.inputs.values import Context, require
 from xlsolv.spreadsheet.cells import Rows, is_blank, shown

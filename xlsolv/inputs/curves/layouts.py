@@ -1,6 +1,5 @@
 """The curves on a sheet: EIOPA's, columns beside a column of maturities, or rows under a row of them."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,7 +19,7 @@ from xlsolv.inputs.spelling import (
     key,
     keys,
     number_readings,
-    unit_divisor,
+    tenor,
     words,
 )
 from xlsolv.spreadsheet.addresses import column_letters
@@ -32,8 +31,6 @@ _MATURITY_NAMES = keys(
 _MATURITY_WORDS = _MATURITY_NAMES | keys(
     "term t year years month months terme durée année années mois jahr jahre monate plazo"
 )
-_TENOR = re.compile(r"\s*(?:([\d.,]+)[\s-]*([^\W\d]+)|(?:[A-Z]*_?([YM]))(\d{1,3}))\.?\s*")
-_SHORT_UNITS = {"m": 12.0, "mo": 12.0, "j": 1.0, "a": 1.0, "w": 365.25 / 7, "wk": 365.25 / 7, "d": 365.25}
 _MOST_CURVES, _FIRST_YEAR = 20_000, 1900
 
 
@@ -67,16 +64,6 @@ class Quotes:
     @property
     def name(self) -> str:
         return " ".join(filter(None, [self.row_name, self.header]))
-
-
-def tenor(cell: Cell) -> Cell:
-    """Years for text such as 10Y, 6 months or Y10; any other cell as it is."""
-    found = _TENOR.fullmatch(cell[:40]) if isinstance(cell, str) else None
-    if found is None:
-        return cell
-    number, unit = found[1] or found[4], found[2] or found[3]
-    divisor = _SHORT_UNITS.get(key(unit)) or unit_divisor(unit, "years")
-    return float(np.fmin(*number_readings(number))) / divisor if divisor else cell
 
 
 def _texts(row: Sequence[Cell]) -> dict[int, str]:

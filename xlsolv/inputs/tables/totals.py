@@ -84,6 +84,20 @@ class _Sieve:
             ):
                 self.leave_out(index, "a note")
 
+    def refuse_another_table(self) -> None:
+        """The first row that can't be read may be its header, or the title over that."""
+        for first in np.flatnonzero(self.faulty & self.kept)[:1].tolist():
+            for index in range(first, min(first + 2, self.rows.size)):
+                row = self.row(index)
+                headers = {key(text) for text in self.layout.header.texts.values()} - {""}
+                if len(headers.intersection(map(key, row))) > 1 and not any(map(is_number, row)):
+                    raise InputError(
+                        f"{self.sheet.head.place(int(self.rows[index]))} is a header, so another table "
+                        "starts there. Give each table in a file of its own, or join them under one header."
+                    )
+                if sum(not is_blank(cell) for cell in row) > 1:
+                    break
+
     def sift_last(self) -> None:
         """A total need not say that it is one."""
         records = np.flatnonzero(self.kept)
@@ -118,6 +132,7 @@ def records_among(layout: Layout, rows: Ints, values: Mapping[str, Floats], faul
     """Which of the rows are records. Says what it leaves out, but for empty rows."""
     sieve = _Sieve(layout, rows, values, faulty)
     sieve.sift_labelled()
+    sieve.refuse_another_table()
     sieve.sift_last()
     for what, numbers in sieve.left_out.items():
         more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""

@@ -1,11 +1,14 @@
 """What a table holds that isn't read, but may have been meant to change the result."""
 
 import difflib
+import re
 from collections.abc import Iterator, Sequence
 
 from xlsolv.inputs.columns import PREMIUM, Column
-from xlsolv.inputs.spelling import as_text, is_missing, key, keys, number_readings, words
+from xlsolv.inputs.dates import as_date, date_readings
+from xlsolv.inputs.spelling import as_text, is_missing, key, keys, number_readings, saying, words
 from xlsolv.inputs.tables.column_map import IGNORE
+from xlsolv.inputs.tables.derived import TODAY
 from xlsolv.inputs.tables.headers import SUPERSEDED
 from xlsolv.inputs.tables.layout import Layout
 from xlsolv.inputs.units import unit_said
@@ -57,6 +60,10 @@ _BEARING = (
 """What a column may hold that changes a value, the amount that marks the tables it bears on, and headers."""
 _NOTHING = keys("no n false non nein none ns non_smoker nonsmoker nichtraucher")
 _CURRENCY = keys("currency ccy devise monnaie währung")
+_SNAPSHOT = keys(
+    "valuation_date reporting_date as_of as_of_date date_d'arrêté date_arrêté stichtag scenario szenario"
+)
+_AS_AT = re.compile(r"\b(?:at|as of|au|zum|per|stichtag)\W+(\d{1,4}\W+\w+\W+\d{2,4})", re.IGNORECASE)
 _AGEING = ("elapsed", "issue_date")
 """Columns that cast doubt on what a plain "term" counts from."""
 _STATUS = keys("status policy_status statut état vertragsstatus")
@@ -157,12 +164,17 @@ def _coded_sexes(layout: Layout, wanted: Sequence[Column]) -> Iterator[str]:
 
 
 def _mixed_rows(layout: Layout) -> Iterator[str]:
-    remedies = {_STATUS: "Delete any that are not in force.", _CURRENCY: "Give all amounts in one currency."}
+    remedies = {
+        _STATUS: "Delete any that are not in force.",
+        _CURRENCY: "Give all amounts in one currency.",
+        _SNAPSHOT: "Keep the rows of one date and scenario.",
+    }
     for index, text in _unknown(layout).items():
         for names, remedy in remedies.items():
             if key(text) in names and len(kinds := _kinds(layout, index)) > 1:
+                accept = f'Or accept it: set "column_map" to {IGNORE}={text}.'
                 marked = f"rows marked {shown(kinds[0])} and {shown(kinds[1])}"
-                yield f"{shown(text)} is not read, so {marked} are valued alike. {remedy}"
+                yield f"{shown(text)} is not read, so {marked} are valued alike. {remedy} {accept}"
 
 
 def _bearing(layout: Layout) -> Iterator[str]:
@@ -191,8 +203,7 @@ def _scaled_titles(layout: Layout) -> Iterator[str]:
         for name, found in layout.found.items()
         if layout.columns[name].label.unit == "money" and found.divisor == 1 and not found.is_mapped
     }
-    titles = [cell for row in layout.header.sheet.head.rows[: layout.header.row] for cell in row]
-    title = next((cell for cell in titles if _SCALES.intersection(words(cell))), None)
+    title = next((cell for cell in _titles(layout) if _SCALES.intersection(words(cell))), None)
     if amounts and title is not None:
         name, found = next(iter(amounts.items()))
         yield (
@@ -201,11 +212,34 @@ def _scaled_titles(layout: Layout) -> Iterator[str]:
         )
 
 
-def _titled_shares(layout: Layout) -> Iterator[str]:
+def _titles(layout: Layout) -> list[str]:
     above = layout.header.sheet.head.rows[: layout.header.row]
-    title = next(
-        (as_text(cell) for row in above for cell in row if unit_said("", [as_text(cell)]) == 100), None
-    )
+    return list(filter(None, (" ".join(map(as_text, row)).strip() for row in above)))
+
+
+def _other_kinds(layout: Layout) -> Iterator[str]:
+    for name, found in layout.found.items():
+        column = layout.columns[name]
+        if column.other_kinds is None or found.is_mapped or found.divisor != 1:
+            continue
+        if (title := saying(column.other_kinds, _titles(layout))) is not None:
+            yield (
+                f"a title says {shown(title)}, but {shown(found.header)} was read as "
+                f'{column.label.meaning.lower()}. Correct the values or the title, or give "column_map" with '
+                f"{name}={found.header} and any factor, such as *12."
+            )
+
+
+def _other_date(layout: Layout) -> Iterator[str]:
+    today = layout.valuation.get(TODAY)
+    for title in _titles(layout) if today is not None else ():
+        days = date_readings(found[1]) if (found := _AS_AT.search(title[:300])) else ()
+        if today is not None and today not in days and any(day > 0 for day in days):
+            yield f'a title says {shown(title)}, but "{TODAY}" is {as_date(today)}. Check that they agree.'
+
+
+def _titled_shares(layout: Layout) -> Iterator[str]:
+    title = next((title for title in _titles(layout) if unit_said("", [title]) == 100), None)
     for name, found in layout.found.items() if title else ():
         is_open = layout.columns[name].label.percent and found.divisor == 1 and not found.is_mapped
         if is_open and not any("%" in as_text(cell) for cell in _kinds(layout, found.index)):
@@ -225,4 +259,6 @@ def doubts(layout: Layout, wanted: Sequence[Column]) -> list[str]:
         *_bearing(layout),
         *_scaled_titles(layout),
         *_titled_shares(layout),
+        *_other_kinds(layout),
+        *_other_date(layout),
     ]
