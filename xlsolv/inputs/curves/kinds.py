@@ -62,6 +62,10 @@ _PERIODS = (
 )
 _COMPOUNDING = {periods: phrases(pattern) for periods, pattern in _PERIODS}
 OF_A_CURVE = phrases(SPOT.pattern, "curve|courbe|zins(struktur|kurve)|term structure")
+_NOT_ANNUAL = [pattern for periods, pattern in _PERIODS if periods != 1]
+NO_ANNUAL_SWAPS = phrases(SPOT.pattern, r"forwards?\b", f"{_TWICE} fixed", *_NOT_ANNUAL)
+NO_ANNUAL_SPOT_RATES = phrases(NO_SPOT_RATES.pattern, *_NOT_ANNUAL)
+"""For the `other_kinds` of a table's column of rates."""
 _FIRST_OTHER = re.compile(rf"^(?:(?!{SPOT.pattern}).)*(?:{NO_SPOT_RATES.pattern})")
 _ANNUAL = phrases(r"(?<!semi )annual|annuel|jahrlich")
 _DOUBTFUL = phrases(
