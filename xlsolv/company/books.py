@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import Self
 
 import numpy as np
 
 from xlsolv.company.holdings import chained_places
 from xlsolv.company.payments import ENDS, WITHIN, Book, Payments
-from xlsolv.core.arrays import Floats, Ints, floats
+from xlsolv.core.arrays import Floats, Ints, Real, floats
 from xlsolv.core.interpolation import lagrange
+from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import Lives, Mortality
 from xlsolv.core.mortality.changed import Shocked, older, surviving, years_later
 from xlsolv.core.ou import OrnsteinUhlenbeck
@@ -35,6 +37,11 @@ def _year_and_weights(time: Floats, closes: bool, dates: Floats) -> tuple[Ints, 
     """A payment on the day that one year turns into the next closes the old year, or opens the new one."""
     year = np.maximum(time + (-_ON_THE_DAY if closes else _ON_THE_DAY), 0.0).astype(np.int64)
     return year, lagrange(time - year, dates)
+
+
+def _longest_life(mortality: Mortality, lives: Lives) -> int:
+    spans = (float(table.lifespan(lives.age[rows]).max()) for table, rows in mortality.split(lives))
+    return ceil(min(max(spans), MAX_YEARS))
 
 
 def joined(*people: Lives) -> Lives:
@@ -63,6 +70,8 @@ class Pensions(Book):
     in_advance: bool
     expense_rate: float
     inflation: OrnsteinUhlenbeck
+    indexed_for: int = 0
+    """Years since `inflation` stood at its start."""
 
     item = "pensions"
 
@@ -74,6 +83,10 @@ class Pensions(Book):
 
     def place(self, row: int) -> str:
         return self.members.lives.place(row)
+
+    def horizon(self) -> int:
+        people = [self.members.lives, *([self.members.spouses.lives] if self.members.spouses else [])]
+        return max(_longest_life(self.mortality, lives) for lives in people)
 
     def _take(self, rows: Ints) -> Members:
         members, spouses = self.members, self.members.spouses
@@ -100,7 +113,7 @@ class Pensions(Book):
 
         year, weights = _year_and_weights(scheme.dates, not self.in_advance, self.dates)
         spread = np.zeros((year.size, scheme.years + 1, self.dates.size))
-        spread[np.arange(year.size), year] = weights * self.inflation.expected_exp(1.0, scheme.dates)[:, None]
+        spread[np.arange(year.size), year] = weights * self._index(scheme.dates)[:, None]
         sizes = (scheme.count * scheme.size)[:, None, None]
         pensions, premiums = (
             sizes * np.tensordot(x, spread, 1)[scheme.cohort_of] for x in (paid, contributed)
@@ -108,10 +121,14 @@ class Pensions(Book):
         nothing = np.zeros_like(pensions)
         return Payments(nothing, pensions, self.expense_rate * pensions, premiums, nothing[..., 0])
 
-    def inflation_later(self, years: int) -> OrnsteinUhlenbeck:
-        """The expected index weights the paths of inflation, which shifts its level by a covariance."""
-        level = self.inflation.level_mean(years) + self.inflation.level_integral_covariance(years)
-        return replace(self.inflation, start=float(level))
+    def _index(self, t: Real) -> Floats:
+        now, then = (self.inflation.expected_exp(1.0, self.indexed_for + each) for each in (0.0, t))
+        return then / now
+
+    def inflation_gap(self) -> float:
+        """The start from which a new process gives the same expected index, exactly so at ten years."""
+        anew = replace(self.inflation, start=self.inflation.mean)
+        return float(np.log(self._index(10.0) / anew.expected_exp(1.0, 10.0)) / anew.loading(10.0))
 
     def later(self, years: int) -> Book | None:
         """A couple becomes three rows: both alive, the member alone, and the spouse alone."""
@@ -130,14 +147,14 @@ class Pensions(Book):
             pension = np.concatenate([pension, pension[wed], pension[wed] * spouses.reversion])
             contribution = np.concatenate([contribution, contribution[wed], np.zeros(wed.size)])
             spouses = replace(spouses, lives=older(spouses.lives, years))
-        lives, index = older(lives, years), float(self.inflation.expected_exp(1.0, years))
+        lives, index = older(lives, years), float(self._index(years))
         is_working = retirement > lives.age + _ON_THE_DAY
         count = floats(members.count)[rows] * shares
         left = Members(
             lives, index * pension, count, retirement * is_working, index * contribution * is_working, spouses
         )
-        inflation, kept = self.inflation_later(years), np.flatnonzero(shares > _NEGLIGIBLE)
-        aged = replace(self, members=left, mortality=years_later(self.mortality, years), inflation=inflation)
+        since, kept = self.indexed_for + years, np.flatnonzero(shares > _NEGLIGIBLE)
+        aged = replace(self, members=left, mortality=years_later(self.mortality, years), indexed_for=since)
         return replace(aged, members=aged._take(kept)) if kept.size else None
 
     def stressed(self, mortality: float, lapses: float, expenses: float, leaving: float) -> Self:
@@ -167,6 +184,10 @@ class Protection(Book):
 
     def place(self, row: int) -> str:
         return self.policies.place(row)
+
+    def horizon(self) -> int:
+        longest = float((self.policies.term - self.policies.elapsed).max())
+        return ceil(longest) if longest < 60 else _longest_life(self.mortality, self.policies.lives) + 1
 
     def lapse_rates(self) -> Floats:
         return floats(self.lapse_rate * (self.policies.product == Product.TERM))
@@ -276,6 +297,9 @@ class Overheads(Book):
 
     def place(self, row: int) -> str:
         return "Overheads"
+
+    def horizon(self) -> int:
+        return self.years
 
     def parts(self) -> Iterator[tuple[Ints, Book]]:
         yield np.arange(1), self

@@ -59,19 +59,19 @@ class Periods:
 
     def __init__(self, basic: Floats, rules: Rules, starts: tuple[int, ...] | None = None) -> None:
         """`basic` has a row for each curve."""
-        self._yearly = margin_weights(basic, rules)
+        yearly = margin_weights(basic, rules)
         self._starts = np.arange(basic.shape[-1]) if starts is None else np.array(starts)
-        self._growth = np.exp(np.hstack([np.zeros((len(basic), 1)), basic[:, :-1]]))
-        self.weights: Floats = np.add.reduceat(self._yearly, self._starts, axis=1).T
+        self._grown = yearly * np.exp(np.hstack([np.zeros((len(basic), 1)), basic[:, :-1]]))
+        self.weights: Floats = np.add.reduceat(yearly, self._starts, axis=1).T
         """What a unit of SCR in each period adds to the risk margin, on each curve."""
 
     def driver(self, values: Floats) -> Floats:
         """The share left in each period, given today's value of what is left in each year, on each curve."""
-        values = np.atleast_2d(values)[:, : self._growth.shape[1]]
+        values = np.atleast_2d(values)[:, : self._grown.shape[1]]
         years, today = values.shape[1], values[:, :1]
-        shares = np.zeros_like(self._growth)
-        shares[:, :years] = np.divide(values, today, out=np.zeros_like(values), where=today > 0)
-        weighted = np.add.reduceat(shares * self._growth * self._yearly, self._starts, axis=1).T
+        shares = values * np.divide(1.0, today, out=np.zeros_like(today), where=today > 0)
+        starts, weighted = self._starts[self._starts < years], np.zeros_like(self.weights)
+        weighted[: starts.size] = np.add.reduceat(shares * self._grown[:, :years], starts, axis=1).T
         return np.divide(weighted, self.weights, out=np.zeros_like(weighted), where=self.weights > 0)
 
 

@@ -61,6 +61,10 @@ class Book(ABC):
     def place(self, row: int) -> str: ...
 
     @abstractmethod
+    def horizon(self) -> int:
+        """Years within which all is paid."""
+
+    @abstractmethod
     def parts(self) -> Iterator[tuple[Ints, "Book"]]:
         """Its rows, a few at a time."""
 
@@ -149,7 +153,7 @@ def value_book(book: Book, curves: Mapping[str, Floats], periods: Periods, rules
     bound on any curve, and the largest is taken.
     """
     count, dates = len(curves["base"]), book.dates
-    longest = curves["base"].shape[1] + 2
+    longest = min(book.horizon(), curves["base"].shape[1]) + 2
     discounts = {name: _discounts(curve, longest, dates) for name, curve in curves.items()}
     few = discounts["base"][np.unique(np.linspace(0, count - 1, 17).round().astype(int))]
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros((len(few), few.shape[1])))

@@ -5,6 +5,7 @@ Today's valuation and the plan both come here, with an element for each path.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -26,11 +27,13 @@ PROVISIONS = (
 )
 MOST_COVERAGE = 100.0
 """Coverage stays within this many times the SCR, so that a company with no risk has a figure too."""
+_GIVEN = ("disability", "revision", "health", "non_life")
 Charges = dict[str, Floats]
 
 
 def _total(parts: Sequence[Mapping[str, Real]], name: str, nothing: Floats) -> Floats:
-    return nothing + sum(part[name] for part in parts if name in part)
+    found = [part[name] for part in parts if name in part]
+    return floats(reduce(np.add, found, nothing))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,15 +68,13 @@ def underwriting(
         up, down, mass = (rises.get(name, 0.0) for name in LAPSES)
         return np.where(is_mass, mass, np.where(is_down, down, up))
 
-    given = {
-        name: nothing + entered.get(name, 0.0) for name in ("disability", "revision", "health", "non_life")
-    }
+    given = {name: entered.get(name, 0.0) for name in _GIVEN}
     for charges in (gross, net):
-        charges |= {"lapse": lapse(charges), **given}
-        charges["life"] = capital.life(charges)
+        charges["lapse"] = lapse(charges)
+        charges["life"] = capital.life({**charges, **given})
 
     # Article 38: no market risk, and of default only the reinsurers'.
-    reinsurers = {"default": entered.get("reinsurers", 0.0)}
+    reinsurers = {"default": entered.get("reinsurers", 0.0), **given}
     basic, net_basic = (capital.basic_scr({**charges, **reinsurers}) for charges in (gross, net))
     premiums = accounts.earned_premium, accounts.previous_earned_premium
     base = capital.operational_base(*premiums, values["best_estimate"] - values["unit_linked"], rules)
@@ -141,7 +142,9 @@ def position(
         charges["market"] = capital.market(charges, is_down, rules) + entered.get("derivatives", 0.0)
         charges["default"] = assets.default + entered.get("reinsurers", 0.0)
         charges |= life | {"intangibles": nothing + rules["intangibles"] * accounts.intangibles}
-        charges["basic_scr"] = capital.basic_scr(charges)
+        given = {name: entered.get(name, 0.0) for name in _GIVEN}
+        charges["basic_scr"] = capital.basic_scr({**charges, **given})
+        charges |= {name: nothing + amount if amount else nothing for name, amount in given.items()}
 
     basic, tax = gross["basic_scr"], accounts.deferred_tax
     operational = capital.operational(side.operational_base, basic, values["unit_linked_expenses"], rules)

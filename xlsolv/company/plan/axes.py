@@ -25,17 +25,17 @@ class Stencil:
         return Stencil(rows.reshape(-1, paths), weights.reshape(-1, paths), self.size * inner.size)
 
     def of(self, table: Floats) -> Floats:
-        """`table` is by row, then any further axes. The result is by those axes, then path.
+        """`table` is by row and column, and the result by column and path."""
+        return np.ascontiguousarray(self.by_path(table).T)
 
-        A sparse product gathers and sums in one pass.
-        """
+    def by_path(self, table: Floats) -> Floats:
+        """The same, by path and column. A sparse product gathers and sums in one pass."""
         from scipy.sparse import csr_array
 
         entries, paths = self.weights.shape
         starts = np.arange(0, entries * paths + 1, entries, dtype=np.int32)
         matrix = csr_array((self.weights.T.ravel(), self.rows.T.ravel(), starts), shape=(paths, self.size))
-        found = matrix @ table.reshape(self.size, -1)
-        return np.ascontiguousarray(found.T).reshape(*table.shape[1:], paths)
+        return floats(matrix @ table)
 
 
 @dataclass(frozen=True)

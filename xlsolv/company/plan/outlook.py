@@ -16,7 +16,7 @@ from xlsolv.core.streams import Simulation
 from xlsolv.models.standard_formula.capital import marginal_charges
 
 Result = TypeVar("Result")
-CHUNK = 4096
+CHUNK = 5000
 MOST_PATH_YEARS = 15_000_000
 KEPT = ("coverage", "mcr_coverage", "eligible_own_funds", "scr")
 

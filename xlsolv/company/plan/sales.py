@@ -62,9 +62,8 @@ def new_pensions(like: Sequence[Book], company: Company, year: int, worth: float
         members, spouses = book.members, book.members.spouses
         spouses = spouses and replace(spouses, lives=_born_later(spouses.lives, year))
         members = replace(members, lives=_born_later(members.lives, year), spouses=spouses)
-        inflation = book.inflation_later(year)
         books.append(
-            replace(book, members=members, mortality=years_later(book.mortality, year), inflation=inflation)
+            replace(book, members=members, mortality=years_later(book.mortality, year), indexed_for=year)
         )
     curve = company.market.home.shocked("none", with_va=True)
     forward = (curve[year:] - curve[year - 1])[None]

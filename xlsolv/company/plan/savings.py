@@ -149,34 +149,35 @@ class SavingsOnPaths:
     pools: Floats
     """The multipliers, by kind or pool and then path."""
 
-    def _ahead(self, scenario: str, excess: Floats) -> Floats:
-        """The reserves with this year's credited rate, by kind."""
-        tables = self.tables
-        floors = tables.kind_floors * np.exp(-self.rates[scenario if scenario in self.rates else "base"])
-        return np.maximum(floors, np.exp(excess), out=floors) * self.kinds
-
     @cached_property
     def _by_x(self) -> list[Floats]:
         return np.split(self.on_x.of(self.tables.by_x), self.tables.x_parts)
 
     @cached_property
-    def rates(self) -> dict[str, Floats]:
-        return dict(zip(("base", *INTEREST_SCENARIOS), self._by_x[0], strict=True))
+    def _floors(self) -> dict[str, Floats]:
+        """Each kind's growth at its floor, over the risk-free rate of the base and each shocked curve."""
+        rates = zip(("base", *INTEREST_SCENARIOS), np.exp(-self._by_x[0]), strict=True)
+        return {name: self.tables.kind_floors * discount for name, discount in rates}
 
-    def _later(self, table: Floats, excess: Floats) -> Floats:
-        return self.tables.excess_axis.at(excess).times(self.on_mesh).of(table)
+    def _ahead(self, scenario: str, excess: Floats) -> Floats:
+        """The multipliers with this year's credited rate, by kind."""
+        grown = np.maximum(self._floors.get(scenario, self._floors["base"]), np.exp(excess))
+        return np.multiply(grown, self.kinds, out=grown)
+
+    def _at(self, excess: Floats) -> Stencil:
+        return self.tables.excess_axis.at(excess).times(self.on_mesh)
 
     def best_estimate(self, scenario: str, shift: Floats) -> Floats:
         """In a market scenario, with ω shifted."""
         tables, excess = self.tables, self.excess + shift
-        later = self._later(tables.market.get(scenario, tables.market["base"]), excess)
-        return tables.kind_opening @ self._ahead(scenario, excess) + np.einsum("gp,gp->p", later, self.pools)
+        later = self._at(excess).by_path(tables.market.get(scenario, tables.market["base"]))
+        return tables.kind_opening @ self._ahead(scenario, excess) + np.einsum("pg,gp->p", later, self.pools)
 
     def business(self) -> Business:
         tables, paths = self.tables, self.x.size
         singles, rules, pools = tables.singles, tables.year.market.rules, self.pools
         _, guaranteed, own_gross, drivers = self._by_x
-        found, ahead = self._later(tables.life, self.excess), self._ahead("base", self.excess)
+        found, ahead = self._at(self.excess).of(tables.life), self._ahead("base", self.excess)
         later, own, pooled = np.split(found, [len(pools), len(pools) + singles * (len(_CHAINS) - 1)])
         best = tables.kind_opening @ ahead + np.einsum("gp,gp->p", later, pools)
         guaranteed = guaranteed.reshape(3, -1, paths)

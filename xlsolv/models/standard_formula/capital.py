@@ -19,7 +19,10 @@ LAPSES = ("lapse_up", "lapse_down", "lapse_mass")
 
 
 def stacked(amounts: Sequence[Real]) -> Floats:
-    return floats(np.broadcast_arrays(*amounts))
+    result = np.empty((len(amounts), *np.broadcast(*amounts).shape))
+    for index, amount in enumerate(amounts):
+        result[index] = amount
+    return result
 
 
 def _variance(charges: Floats, correlations: Floats) -> Floats:
@@ -27,9 +30,15 @@ def _variance(charges: Floats, correlations: Floats) -> Floats:
     return np.einsum("ip,ip->p", correlations @ flat, flat).reshape(charges.shape[1:])
 
 
+def _is_nil(amount: Real) -> bool:
+    return isinstance(amount, float) and amount == 0
+
+
 def combined(amounts: Amounts, items: Sequence[str], correlations: Floats) -> Floats:
     """The root of Σ C_ij x_i x_j."""
-    return np.sqrt(_variance(stacked([amounts.get(item, 0.0) for item in items]), correlations))
+    given = [index for index, item in enumerate(items) if not _is_nil(amounts.get(item, 0.0))] or [0]
+    charges = stacked([amounts.get(items[index], 0.0) for index in given])
+    return np.sqrt(_variance(charges, correlations[given][:, given]))
 
 
 def two_types(first: Real, second: Real, correlation: float) -> Floats:

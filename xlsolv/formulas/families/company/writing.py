@@ -160,9 +160,9 @@ def _policies(book: Protection) -> dict[str, Any]:
 def _books(company: Company, basis: Basis) -> dict[str, Cell | Rows]:
     written: dict[str, Cell | Rows] = {}
     if pensions := [book for book in company.books if isinstance(book, Pensions)]:
-        written["pensioners"], inflation = _rows(*map(_pensioners, pensions)), pensions[0].inflation
+        written["pensioners"] = _rows(*map(_pensioners, pensions))
         if basis.has("inflation_mean"):
-            written["inflation_gap"] = float(inflation.start - inflation.mean)
+            written["inflation_gap"] = pensions[0].inflation_gap()
     if policies := [book for book in company.books if isinstance(book, Protection)]:
         written |= {"policies": _rows(*map(_policies, policies)), "admin_cost": policies[0].costs.admin}
     for book in company.books:
