@@ -1,7 +1,5 @@
 """Today's pages: the balance sheet, who uses the capital, the SCR by module, and the rules of 2027."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from xlsolv.books.declaring.exhibits import Waterfall
@@ -27,6 +25,8 @@ from xlsolv.templates.company import reconciliation
 from xlsolv.templates.company.items import ADJUSTMENTS, TITLES
 
 _LARGEST = 8
+_NOISE = 1e-7
+"""Of a figure: a smaller change in it comes from the numerical method."""
 _NAME_LENGTH = 32
 
 BALANCE_ITEMS = {
@@ -76,8 +76,8 @@ _BUSINESS_USERS = ResultTable(
         Field("Capital used", AMOUNT),
     ),
     _LARGEST,
-    "Each row's part of the net basic SCR, through life risks and interest rates. The interest risk is "
-    "counted before the bonds that offset it, so these can add up to more than the SCR.",
+    "Each row's part of the net basic SCR, through life risks and interest rates. It is negative for a "
+    "row whose value falls with the bonds' in the interest scenario, and so offsets their loss.",
 )
 
 _WATERFALL = Waterfall("SCR_chart", "From the risks to the SCR", Field("Amount", AMOUNT), 16, rows=22)
@@ -88,7 +88,7 @@ MODULES = Figures(
         Field(
             title,
             AMOUNT,
-            indent=item in (*law.MARKET, *law.LIFE),
+            indent=int(item in (*law.MARKET, *law.LIFE)),
             total=item in ("market", "life", "basic_scr", "scr"),
         )
         for item, title in TITLES.items()
@@ -201,12 +201,14 @@ def scr_page(valuation: Valuation, words: Wording) -> Results:
 
 def rules_page(steps: list[Step], words: Wording) -> Results:
     if not steps:
-        return {**_RULES_CHART.drawn(words, "The other rules can't be shown. See Cautions.", []), _RULES.name: []}
+        return {
+            **_RULES_CHART.drawn(words, "The other rules can't be shown. See Cautions.", []),
+            _RULES.name: [],
+        }
     values = [[step.valuation[item] for item in _RULE_ITEMS] for step in steps]
-    changes = [
-        (_CAUSES[step.cause], [b - a for a, b in zip(*pair, strict=True)])
-        for step, pair in zip(steps[1:], pairwise(values), strict=True)
-    ]
+    moves = np.diff(values, axis=0)
+    moves[np.abs(moves) < _NOISE * np.abs(values[1:])] = 0.0
+    changes = [(_CAUSES[step.cause], row) for step, row in zip(steps[1:], moves.tolist(), strict=True)]
     first, last = _CAUSES[steps[0].cause], "Rules of 2027"
     cause = max(changes, key=lambda change: abs(change[1][-1]))[0]
     finding = (

@@ -6,9 +6,9 @@ from xlsolv.books.declaring.exhibits import Waterfall
 from xlsolv.books.declaring.report import first_page, key_figures
 from xlsolv.books.declaring.template import AMOUNT, Field, Results
 from xlsolv.books.declaring.wording import Wording, percent
-from xlsolv.templates.company.items import listed
 from xlsolv.company.today import Valuation
 from xlsolv.formulas.families.company import diversified, savers_share
+from xlsolv.templates.company.items import listed
 
 _NOT_COMPUTED = {
     "health": "health",
@@ -59,23 +59,30 @@ def _left_out(valuation: Valuation, words: Wording) -> Iterator[str]:
         )
     if unnamed := diversified(company):
         yield (
-            f"Assets of {words.amount(unnamed)} ({percent(unnamed / valuation['assets'])}) name no issuer, so "
-            "they are taken as diversified and bear no charge for concentration."
+            f"Assets of {words.amount(unnamed)} ({percent(unnamed / valuation['assets'])}) name no issuer, "
+            "so they are taken as diversified and bear no charge for concentration."
         )
 
 
 def board(valuation: Valuation, words: Wording, leftovers: Sequence[str]) -> Results:
-    mixed = f"NOT YET YOUR COMPANY: the example's {listed(leftovers)} are in these figures." if leftovers else ""
+    mixed = (
+        f"NOT YET YOUR COMPANY: the example's {listed(leftovers)} are in these figures." if leftovers else ""
+    )
     steps = [
         ("Assets", valuation["assets"], "total"),
         ("Best estimate", -valuation["best_estimate"]),
-        ("Risk margin and other", valuation["eligible_own_funds"] - valuation["assets"] + valuation["best_estimate"]),
+        (
+            "Risk margin and other",
+            valuation["eligible_own_funds"] - valuation["assets"] + valuation["best_estimate"],
+        ),
         ("Eligible own funds", None),
         ("SCR", -valuation["scr"]),
         ("Spare capital", None),
     ]
     return {
         **first_page(words, [mixed, _today(valuation, words)], list(_left_out(valuation, words))),
-        FIGURES.name: [[valuation[item]] for item in ("coverage", "eligible_own_funds", "scr", "mcr_coverage")],
+        FIGURES.name: [
+            [valuation[item]] for item in ("coverage", "eligible_own_funds", "scr", "mcr_coverage")
+        ],
         **CHART.drawn(words, "What is left of the assets, after all that is owed and the SCR.", steps),
     }

@@ -50,7 +50,9 @@ def _rebuilt(name: str, meaning: str, formula: str, reported: Reported | None = 
 
 def _parameters(rules: Rules, names: str) -> Steps:
     steps = [
-        Step(name, f"{PARAMETERS[name].meaning} (Article {PARAMETERS[name].article})", rules[name], unit=SHARE)
+        Step(
+            name, f"{PARAMETERS[name].meaning} (Article {PARAMETERS[name].article})", rules[name], unit=SHARE
+        )
         for name in names.split()
     ]
     return Steps(f"The law, under the rules of {rules.year}", steps)
@@ -60,7 +62,9 @@ def _matrix(module: str, items: Sequence[str], correlations: Floats, note: str) 
     columns = [
         Series(f"{module}_risk", "Risk", [literal(TITLES[item]) for item in items]),
         *(
-            Series(f"{module}_charges_{side}", side.capitalize(), [f"{{{i}_{side}}}" for i in items], unit=AMOUNT)
+            Series(
+                f"{module}_charges_{side}", side.capitalize(), [f"{{{i}_{side}}}" for i in items], unit=AMOUNT
+            )
             for side in _SIDES
         ),
         *(
@@ -134,7 +138,9 @@ def _scr(valuation: Valuation) -> CheckSheet:
     ]
     direction = f"Article 164, for a {'fall' if is_down else 'rise'} in rates."
     blocks: list[Steps | Schedule] = [
-        Steps("From the sub-modules to the SCR", totals, "Charges combine as the root of Σ C(i, j) x(i) x(j)."),
+        Steps(
+            "From the sub-modules to the SCR", totals, "Charges combine as the root of Σ C(i, j) x(i) x(j)."
+        ),
         _matrix("market", law.MARKET, capital.market_correlations(is_down, rules), direction),
         _matrix("life", law.LIFE, law.LIFE_CORRELATIONS, "Article 136."),
         _matrix("basic_scr", law.MODULES, law.MODULE_CORRELATIONS, "Annex IV of the Directive."),
@@ -215,7 +221,8 @@ def _mcr(valuation: Valuation) -> CheckSheet:
         Steps("The MCR", minimum),
         Steps("Own funds and coverage", funds),
         _parameters(
-            valuation.company.rules, f"{used} restricted_limit restricted_excess lower_tiers_limit tier3_limit"
+            valuation.company.rules,
+            f"{used} restricted_limit restricted_excess lower_tiers_limit tier3_limit",
         ),
         Steps("Taken from the results", taken),
     ]

@@ -26,9 +26,9 @@ from xlsolv.spreadsheet.cells import Cell, Rows
 from xlsolv.templates.company.reconciliation import REPORTED
 
 _NEW_BUSINESS: Rows = [
-    ["year", "product", "volume", "acquisition_cost", "term", "age", "guaranteed_rate", "charge"],
-    *([year, "savings", 50e6, 0.015, 25, 50, 0, 0.008] for year in range(1, 6)),
+    ["year", "product", "volume", "acquisition_cost", "term", "age", "guaranteed_rate", "charge"]
 ]
+_NEW_BUSINESS += ([year, "savings", 50e6, 0.015, 25, 50, 0, 0.008] for year in range(1, 6))
 _STARTING = {
     **COMPANY.example,
     "overhead_years": 20,
@@ -179,7 +179,7 @@ TABLES = (
     _table(
         "Correlations",
         "correlations",
-        'Of the yearly shocks in the plan. That of "rate" with "excess" must be "corr_rate_excess" on Inputs.',
+        'Of the plan\'s yearly shocks. That of "rate" with "excess" must be "corr_rate_excess" on Inputs.',
     ),
     _table(
         "New_business",
@@ -205,7 +205,7 @@ TABLES = (
         "Stresses",
         "stresses",
         'Rows of one "scenario" happen together. A "shock" is rates, spreads, equity, property, lapses, '
-        'mass-lapse, mortality or expenses. A "sector" limits it to the assets of that sector. The example\'s '
+        'mass-lapse, mortality or expenses. A "sector" limits it to that sector\'s assets. The example\'s '
         "sizes are illustrations, and no supervisor's.",
         STRESS_COLUMNS,
     ),

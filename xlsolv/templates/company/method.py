@@ -69,7 +69,7 @@ _LIMITS = (
     "reconciliation, and are not a filing.",
     "The sheet Details marks the law's parameters that rest on one second-hand source. So does the table of "
     "interest shocks of 2027, of which EIOPA's own example confirms seven rows. The sheets Law and "
-    "Interest_shocks override them. Given a curve and no swaps, the shocks of 2027 use the curve's own rates.",
+    "Interest_shocks override them. Without swaps, the shocks of 2027 use the curve's own rates.",
     "The Check sheets rebuild the SCR from its sub-modules, the MCR, the risk margin from its SCRs, one bond "
     "and one contract's guaranteed part. The discretionary part has no closed form, and is not rebuilt.",
 )

@@ -1,7 +1,6 @@
 """The company that a workbook holds, and what of the example is still mixed in with it."""
 
 from xlsolv.books.declaring.template import Inputs
-from xlsolv.templates.company.items import listed
 from xlsolv.company.today import Valuation
 from xlsolv.core.notes import warn
 from xlsolv.formulas.families.company import read_valuation
@@ -9,6 +8,7 @@ from xlsolv.inputs.assets.importing import EXAMPLE
 from xlsolv.inputs.basis import NO_TABLE
 from xlsolv.inputs.cells import Grid
 from xlsolv.templates.company.inputs import BUSINESS_TABLES
+from xlsolv.templates.company.items import listed
 
 _PREMIUMS = ("earned_premium", "previous_earned_premium")
 
@@ -44,7 +44,7 @@ def leftovers(inputs: Inputs) -> list[str]:
         if name in inputs.examples:
             found[name.lower().replace("_", " ")] = (
                 f"the sheet {name} is as it came",
-                f"Import or type your own, or enter {NO_TABLE} alone there (--set {name.lower()}={NO_TABLE}).",
+                f"Import your own, or enter {NO_TABLE} alone there (--set {name.lower()}={NO_TABLE}).",
             )
     if premiums := [f'"{name}"' for name in _PREMIUMS if name in inputs.examples]:
         found["premiums"] = f"see {listed(premiums)}, which set operational risk", "Enter your own on Inputs."

@@ -56,7 +56,7 @@ _OTHER_UNIT = 100
 
 REPORTED = InputTable(
     "Reported",
-    "Type the figures that you last reported, in the unit of the other sheets, and run. Comparisons sets them "
+    "Type the figures that you last reported, in the other sheets' unit, and run. Comparisons sets them "
     "beside xlsolv's. Leave empty those that you don't have. They change no result.",
     [["item", "amount", "found_at"], *([item, None, where] for item, where in _FOUND_AT.items())],
     columns=(

@@ -31,6 +31,7 @@ from xlsolv.templates.company.workings import (
     CONTRACTS,
     CURVE_YEARS,
     largest_contracts,
+    listed_assets,
     on_curves,
 )
 
@@ -44,6 +45,7 @@ def _chosen_bond(valuation: Valuation) -> int | None:
     is_plain = held.are(*DEBT) & ~held.floating & (held.value > 0) & (held.maturity < CURVE_YEARS)
     is_plain &= ~np.isin(held.currency.astype(str), list(company.market.foreign))
     is_plain &= held.maturity * held.frequency < _MOST_PAYMENTS
+    is_plain &= np.isin(np.arange(len(held)), listed_assets(valuation))
     places = Counter(map(held.place, range(len(held))))
     order = np.lexsort((-held.value, -losses["spread"].astype(np.float32))).tolist()
     return next((row for row in order if is_plain[row] and places[held.place(row)] == 1), None)
@@ -62,7 +64,9 @@ def bond_check(valuation: Valuation) -> CheckSheet | None:
     times, own_yield = bond.flows.time, 0.0
     for _ in range(100):
         present = bond.flows.fixed * (1 + own_yield) ** -times
-        own_yield = (1 + own_yield) * (present.sum() / held.value[row]) ** (present.sum() / (present @ times)) - 1
+        own_yield = (1 + own_yield) * (present.sum() / held.value[row]) ** (
+            present.sum() / (present @ times)
+        ) - 1
 
     def shown(column: str) -> Reported:
         return Reported(CLASSIFIED.name, held.place(row), column)
@@ -90,7 +94,11 @@ def bond_check(valuation: Valuation) -> CheckSheet | None:
             unit=YEARS,
             reported=shown("Modified duration"),
         ),
-        Step("band", "Its band of duration, from 1 to 5", f"MIN(ROUNDUP(MAX({{duration}},1)/{SPREAD_BAND:g},0),5)"),
+        Step(
+            "band",
+            "Its band of duration, from 1 to 5",
+            f"MIN(ROUNDUP(MAX({{duration}},1)/{SPREAD_BAND:g},0),5)",
+        ),
         Step(
             "fall",
             "Fall in value, with a duration of at least 1",
@@ -102,7 +110,9 @@ def bond_check(valuation: Valuation) -> CheckSheet | None:
     ]
     flows = [
         Series("time", "Paid in", f"{{maturity}}-({times.size}-{{row}})/{{coupons}}", unit=YEARS),
-        Series("paid", "Payment", f"{{nominal}}*({{coupon}}/{{coupons}}+({{row}}={times.size}))", unit=AMOUNT),
+        Series(
+            "paid", "Payment", f"{{nominal}}*({{coupon}}/{{coupons}}+({{row}}={times.size}))", unit=AMOUNT
+        ),
         Series("spot", "Spot rate", _spot("Discount factor"), unit=RATE),
         Series("spot_up", "After the rise", _spot("Rates up"), unit=RATE),
         Series("spot_down", "After the fall", _spot("Rates down"), unit=RATE),
@@ -122,7 +132,9 @@ def bond_check(valuation: Valuation) -> CheckSheet | None:
         Series("slope", "For each year more", bond.bands[0, :, 1].tolist(), unit=SHARE),
     ]
     blocks: list[Steps | Schedule] = [
-        Steps(f"The bond at {held.place(row)}", terms, "Of the fixed bonds, it has the largest spread charge."),
+        Steps(
+            f"The bond at {held.place(row)}", terms, "Of the fixed bonds, it has the largest spread charge."
+        ),
         Steps("Its value and its charges", results),
         Schedule("The law's factors for its type and rating", 5, bands, "Articles 176 and 180."),
         Schedule("Its payments", times.size, flows, "The discount factors are those on the sheet Details."),
@@ -136,15 +148,24 @@ def contract_check(valuation: Valuation, basis: Basis) -> CheckSheet | None:
     row = int(largest_contracts(valuation)[0])
     everyone = valuation.company.savings.contracts
     contract, place = everyone.take(np.array([row])), everyone.lives.place(row)
-    years, table = contract.years, read_table(basis.table("contracts"), YEARLY_COLUMNS, basis_for("contracts", basis))
+    years, table = (
+        contract.years,
+        read_table(basis.table("contracts"), YEARLY_COLUMNS, basis_for("contracts", basis)),
+    )
 
     def own(column: str) -> str | None:
-        return table.reference(row, column) if table.has(column) and np.isfinite(table.numbers(column)[row]) else None
+        return (
+            table.reference(row, column)
+            if table.has(column) and np.isfinite(table.numbers(column)[row])
+            else None
+        )
 
     later = "{guaranteed_rate}" if basis.has("guaranteed_rate") else "-1"
     first = own("guaranteed_rate") or later
     floors = [first if year < contract.guarantee_term[0] else later for year in range(years)]
-    lapses = own("lapse_rate") or (contract.lapses(years)[0].tolist() if basis.has("lapse_table") else "{lapse_rate}")
+    lapses = own("lapse_rate") or (
+        contract.lapses(years)[0].tolist() if basis.has("lapse_table") else "{lapse_rate}"
+    )
     alive = contract.survival(years, contract.mortality)[0]
     deaths = 1 - np.divide(alive[1:], alive[:-1], out=np.zeros(years), where=alive[:-1] > 0)
     columns = [
@@ -153,7 +174,9 @@ def contract_check(valuation: Valuation, basis: Basis) -> CheckSheet | None:
         Series("dying", "Chance of death", deaths.tolist(), unit=CHANCE),
         Series("lapsing", "Chance of a lapse", lapses, unit=CHANCE),
         Series("credited", "Reserve, credited", "{left.before}*(1+{floor})", "{reserve}*(1+{floor})", AMOUNT),
-        Series("left", "Of those who stay", "{credited}*(1-{dying})*(1-{lapsing})*({year}<{term})", unit=AMOUNT),
+        Series(
+            "left", "Of those who stay", "{credited}*(1-{dying})*(1-{lapsing})*({year}<{term})", unit=AMOUNT
+        ),
         Series("paid", "Paid out, with expenses", "{credited}*(1+{expense_rate})-{left}", unit=AMOUNT),
         Series("discount", "Discount factor", on_curves("For liabilities", "{year}"), unit=FACTOR),
         Series("present", "Value today", "{paid}*{discount}", unit=AMOUNT),

@@ -15,6 +15,7 @@ from xlsolv.books.declaring.template import (
 )
 from xlsolv.company.today import Valuation, liability_curves
 from xlsolv.core.arrays import Ints
+from xlsolv.core.notes import warn
 from xlsolv.formulas.families.company import asset_rows
 from xlsolv.models.standard_formula.law import PARAMETERS
 from xlsolv.spreadsheet.cells import Rows
@@ -45,7 +46,7 @@ CLASSIFIED = ResultTable(
     "Classified",
     "How each asset was classified, and what it loses",
     tuple(_ASSET_FIELDS.values()),
-    1_000_000,
+    10_000,
     'To overrule a row, change its "type" or "rating" on Assets, and run again. Funds are looked through, '
     "and assets held for unit-linked contracts are not listed.",
     listing=True,
@@ -97,7 +98,11 @@ _LIVE = LiveFigures(
         Field("Coverage", PERCENT, f"COMPANY_COVERAGE({_COMPANY})"),
         *(
             Field(title, WHOLE, f'VLOOKUP("{item}", COMPANY_BALANCE({_COMPANY}), 2, FALSE)')
-            for item, title in (("best_estimate", "Best estimate"), ("own_funds", "Own funds"), ("scr", "SCR"))
+            for item, title in (
+                ("best_estimate", "Best estimate"),
+                ("own_funds", "Own funds"),
+                ("scr", "SCR"),
+            )
         ),
     ),
     "With the add-in, these follow the inputs at once. They share one valuation.",
@@ -113,6 +118,11 @@ PAGES = (
 def on_curves(column: str, year: str) -> str:
     """For a Check sheet: a formula that looks a year up in `CURVES`."""
     return f"VLOOKUP({year},{CURVES.name},{[field.title for field in CURVES.fields].index(column) + 1},FALSE)"
+
+
+def listed_assets(valuation: Valuation) -> Ints:
+    """In their own order: all of them or, if there is no room, the largest."""
+    return np.sort(np.argsort(-valuation.company.holdings.value, kind="stable")[: CLASSIFIED.capacity])
 
 
 def largest_contracts(valuation: Valuation) -> Ints:
@@ -136,7 +146,12 @@ def _contracts(valuation: Valuation) -> Rows:
 def _curves(valuation: Valuation) -> Rows:
     home = valuation.company.market.home
     basic = home.basic[None]
-    curves = basic, home.shocked("up", basic), home.shocked("down", basic), liability_curves(home, basic)["base"]
+    curves = (
+        basic,
+        home.shocked("up", basic),
+        home.shocked("down", basic),
+        liability_curves(home, basic)["base"],
+    )
     factors = np.exp(-np.vstack(curves)[:, :CURVE_YEARS]).T.tolist()
     scrs = valuation.underwriting.run_off[:, 0].tolist()
     return [
@@ -148,6 +163,12 @@ def _curves(valuation: Valuation) -> Rows:
 def workings(valuation: Valuation) -> Results:
     rules, (header, *assets) = valuation.company.rules, asset_rows(valuation)
     columns = [header.index(name) for name in _ASSET_FIELDS]
+    if len(assets) > CLASSIFIED.capacity:
+        warn(
+            f"Classified lists the largest {CLASSIFIED.capacity:,} of the {len(assets):,} assets, and all are "
+            "valued. Use COMPANY_ASSETS for the whole list."
+        )
+        assets = [assets[row] for row in listed_assets(valuation)]
 
     def source(name: str) -> str:
         if name in rules.overrides:
@@ -158,5 +179,7 @@ def workings(valuation: Valuation) -> Results:
         CLASSIFIED.name: [[None if row[i] == "" else row[i] for i in columns] for row in assets],
         CONTRACTS.name: _contracts(valuation),
         CURVES.name: _curves(valuation),
-        _LAW.name: [[name, rules[name], p.article, source(name), p.meaning] for name, p in PARAMETERS.items()],
+        _LAW.name: [
+            [name, rules[name], p.article, source(name), p.meaning] for name, p in PARAMETERS.items()
+        ],
     }
