@@ -161,6 +161,7 @@ CHECKED_INPUT = {
     "portfolio": "interest",
     "allocation": "discount_rate",
     "spread": "spread_vol_long",
+    "company": "expense_rate",
 }
 
 

@@ -14,7 +14,7 @@ Book = Annotated[Path, typer.Argument(metavar="BOOK", help="A workbook made from
 
 @app.command()
 def new(
-    name: Annotated[str, typer.Argument(help="orsa, guarantee, portfolio, allocation or spread.")],
+    name: Annotated[str, typer.Argument(help="company, orsa, guarantee, portfolio, allocation or spread.")],
     file: Annotated[Path, typer.Argument(help="The .xlsx file to write.")],
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:

@@ -52,7 +52,7 @@ SECTIONS = (
     _section(
         "From the accounts",
         "earned_premium previous_earned_premium other_assets intangibles other_liabilities "
-        "foreseeable_dividends tier1_restricted tier2 tier3",
+        "foreseeable_dividends share_capital share_premium tier1_restricted tier2 tier3",
     ),
     _section("Tax", "tax_rate deferred_tax future_profits"),
     _section(
@@ -205,7 +205,7 @@ TABLES = (
         "Stresses",
         "stresses",
         'Rows of one "scenario" happen together. A "shock" is rates, spreads, equity, property, lapses, '
-        'mass-lapse, mortality or expenses. A "sector" limits it to that sector\'s assets. The example\'s '
+        "mass-lapse, mortality or expenses. A \"sector\" limits it to that sector's assets. The example's "
         "sizes are illustrations, and no supervisor's.",
         STRESS_COLUMNS,
     ),

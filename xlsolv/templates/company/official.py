@@ -238,7 +238,7 @@ def _own_funds(valuation: Valuation, balance: Mapping[str, float], basis: Basis)
         return [sum(filter(None, cells), 0.0), *cells]
 
     position, accounts = valuation.position, valuation.company.accounts
-    shares, premium = 0.0, 0.0
+    shares, premium = basis.number("share_capital"), basis.number("share_premium")
     other_items = shares + premium + balance["R0040"]
     reserve = balance["R1000"] - valuation["foreseeable_dividends"] - other_items
     return {
