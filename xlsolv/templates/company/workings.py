@@ -165,7 +165,7 @@ def workings(valuation: Valuation) -> Results:
     columns = [header.index(name) for name in _ASSET_FIELDS]
     if len(assets) > CLASSIFIED.capacity:
         warn(
-            f"Classified lists the largest {CLASSIFIED.capacity:,} of the {len(assets):,} assets, and all are "
+            f"Classified lists the largest {CLASSIFIED.capacity:,} of the {len(assets):,} assets. All are "
             "valued. Use COMPANY_ASSETS for the whole list."
         )
         assets = [assets[row] for row in listed_assets(valuation)]
