@@ -116,6 +116,21 @@ def test_cautions_are_ranked_with_a_remedy_and_only_known_remarks_are_dropped():
     assert found[0].remedy == 'If these are percentages, head them "rate (%)".' and found[1].remedy
 
 
+def test_a_guarantee_that_the_model_ignores_is_flagged_on_the_first_page():
+    results = run(
+        Contracts=[["term", "reserve", "tmg"], [10, 100, 0.03]], valuation_date="2026-12-31"
+    ).results
+    assert results["Cautions"][0][0] == "High" and "tmg" in results["Cautions"][0][1]
+    assert "of which 1 may make this answer wrong" in text(results, "Caution_count")
+
+
+def test_a_company_in_breach_today_is_told_its_chance_at_the_end_of_the_plan():
+    results = run(assets=110).results
+    assert "which is a breach" in text(results, "Answer") and "under 100% in 2027" in text(results, "Answer")
+    assert min(row[1] for row in results["Coverage_fan"]) == 0
+    assert "no own funds left" in text(results, "Coverage_fan_finding")
+
+
 def test_cautions_beyond_the_sheets_room_are_counted():
     rows = _caution_rows(cautions(f"Row {n} is odd." for n in range(400)))
     shown = sum(row[0] == "Medium" for row in rows)

@@ -43,7 +43,10 @@ def test_pensions_paid_in_advance_are_valued_so_by_the_run_and_the_live_formulas
 
 def test_the_users_valuation_year_clears_the_examples_date(tmp_path):
     path = with_pensioners(tmp_path, IN_ADVANCE)
-    for year in ("2020", "2021"):
-        outcome = run_workbook(path, settings=[*QUICK, ("valuation_year", year)])
+    for year in (2020, 2021):
+        with edited(path) as book:
+            label, value = named(book, "Basis")[-1]
+            label.value, value.value = "valuation_year", year
+        outcome = run_workbook(path, settings=QUICK)
         assert f"31 December {year}" in outcome.results["Heading_1"][0][0]
     assert input_cell(stored(path), "valuation_date").value is None and banner(path) == live.CURRENT

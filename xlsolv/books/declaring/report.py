@@ -22,7 +22,15 @@ from xlsolv.books.declaring.wording import ROUNDING, Wording
 UPRIGHT = (29, *[10.5] * 6)
 CAUTIONS_SHEET, CHART_DATA = "Cautions", "Chart data"
 CAUTION_WIDTHS = (12, 46, 34)
-_CHARACTERS = {"company": 0.58, "study": 1.28, "answer": 0.96, "finding": 0.96, "note": 1.35, "notice": 1.06}
+_CHARACTERS = {
+    "company": 0.66,
+    "study": 1.28,
+    "answer": 0.96,
+    "finding": 0.96,
+    "note": 1.35,
+    "small": 1.25,
+    "notice": 1.06,
+}
 """That fit in a unit of a column's width."""
 
 COMPANY = Sentences("Company", "", 1, "company")
@@ -35,8 +43,8 @@ CAUTIONS = ResultTable(
     (Field("Importance", TEXT), Field("Caution", TEXT), Field("What to do", TEXT)),
     150,
 )
-STILL_EXAMPLES = Sentences("Still_the_examples", "Inputs that are still the example's", 6)
-SOURCES = Sentences("Report_sources", "Sources of tables and curves", 6)
+STILL_EXAMPLES = Sentences("Still_the_examples", "Inputs that are still the example's", 6, "small")
+SOURCES = Sentences("Report_sources", "Sources of tables and curves", 6, "small")
 
 
 def identity(company: str = "Example Life") -> Section:
@@ -66,7 +74,7 @@ def drivers(headline: Headline) -> Bars:
         8,
         ("Your own", "Still the example's"),
         note=f"{headline.title}, with one input changed at a time. Tables and choices are not varied.",
-        rows=24,
+        rows=22,
     )
 
 

@@ -86,7 +86,7 @@ class Field:
     """In `Figures`: the row is bold."""
 
 
-Look = Literal["plain", "company", "study", "answer", "finding", "note", "notice"]
+Look = Literal["plain", "small", "company", "study", "answer", "finding", "note", "notice"]
 
 
 @dataclass(frozen=True)

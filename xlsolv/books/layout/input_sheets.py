@@ -3,10 +3,12 @@
 from xlsolv.books.cells.examples import MARK
 from xlsolv.books.cells.input_cells import with_spare_cells
 from xlsolv.books.declaring import names
-from xlsolv.books.declaring.template import InputTable, Template
+from xlsolv.books.declaring.template import MONEY, InputTable, Template
 from xlsolv.books.layout import blocks, styles
 from xlsolv.books.layout.draft import Draft, Sheet
+from xlsolv.inputs.identity import COMPANY_NAME
 from xlsolv.inputs.labels import Label
+from xlsolv.inputs.reading import VALUATION_DATE
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.cells import Cell
 
@@ -21,12 +23,12 @@ _MARKS = (
 )
 
 
-def _add_label(sheet: Sheet, label: Label, value: Cell, example: Cell) -> None:
-    format = "0.00###%" if label.percent else "General"
-    typed, lines = styles.number(format, styles.INPUT), 1
-    if label.name == "company_name":
-        typed, lines = {**styles.INPUT, "align": "right", "text_wrap": True, "font_size": 9}, 3
-    elif label.name == "valuation_date":
+def _add_label(sheet: Sheet, label: Label, value: Cell, example: Cell, marks: bool) -> None:
+    format = "0.00###%" if label.percent else MONEY if label.unit == "money" and marks else "General"
+    typed = styles.number(format, styles.INPUT)
+    if label is COMPANY_NAME:
+        typed = {**styles.INPUT, "align": "right", "text_wrap": True}
+    elif label.name == VALUATION_DATE.name:
         typed = styles.number("yyyy-mm-dd", styles.INPUT)
     cells = [
         (label.name, styles.RULED),
@@ -36,10 +38,8 @@ def _add_label(sheet: Sheet, label: Label, value: Cell, example: Cell) -> None:
         (example, styles.number(format, {**styles.RULED, **styles.NOTE})),
         (None, {**styles.RULED, **styles.WARNING, "italic": True, "align": "right"}),
     ]
-    lines = max(
-        lines, blocks.lines_needed(label.meaning, sheet.widths[3]), blocks.lines_needed(label.unit, 10)
-    )
-    row = sheet.add(cells[: len(sheet.widths)], lines)
+    lines = max(blocks.lines_needed(label.meaning, sheet.widths[3]), blocks.lines_needed(label.unit, 10))
+    row = sheet.add(cells[: len(sheet.widths)], 1 if label is COMPANY_NAME else lines)  # 1 fits itself
     if label.options:
         sheet.choices[row.top, 1] = label.options
 
@@ -56,7 +56,11 @@ def add_inputs(draft: Draft, template: Template) -> None:
         sheet.add([(section.heading, styles.SECTION), *[(None, styles.SECTION)] * others])
         for name, value in section.values.items():
             _add_label(
-                sheet, template.family.vocabulary.labels[name], value, value if section.marked else None
+                sheet,
+                template.family.vocabulary.labels[name],
+                value,
+                value if section.marked else None,
+                marks,
             )
     sheet.add([("Further labels", styles.SECTION), *[(None, styles.SECTION)] * others])
     for _ in range(_SPARE_LABELS):

@@ -116,7 +116,9 @@ def _add_page(draft: Draft, template: Template, page: Page, number: int) -> list
     if page.sheet == report.CHART_DATA:
         blocks.start_block(sheet)
         _add_warnings(draft, sheet)
-    if template.format > 1 and page.sheet != report.CAUTIONS_SHEET:
+    if page.sheet == report.CAUTIONS_SHEET:
+        sheet.block_starts.clear()  # its length is the run's, so its pages break where they fill
+    elif template.format > 1:
         _repeat_header(draft, sheet, page)
     return charts
 

@@ -31,7 +31,8 @@ CODE: Style = {**RULED, **NOTE, "align": "center"}
 LARGE: Style = {"bold": True, "font_size": 14, "font_color": NAVY}
 LOOKS: Mapping[str, tuple[Style, float]] = {
     "plain": (PLAIN, 1),
-    "company": ({**TITLE, "font_size": 18}, 1.7),
+    "small": ({"font_size": 10}, 0.9),
+    "company": (TITLE, 1.5),
     "study": ({"font_size": 10, "font_color": GREY, "valign": "top"}, 1.1),
     "answer": ({"font_size": 13, "font_color": NAVY}, 1.25),
     "finding": (HEADING, 1.15),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 HIGH, MEDIUM, LOW = IMPORTANCES = "High", "Medium", "Low"
 _USUAL_REMEDY = "Check that this is what you meant. If it is not, change that input and run again."
 _IMPERATIVE = re.compile(
-    r"(?<=[.;] )(?:(?:If|To|For|Otherwise)\b[^.]*, )?(?:add|ask|check|choose|correct|delete|enter|give|head"
-    r"|import|leave out|lower|make|overrule|raise|replace|say|set|shorten|try|type|use|write)\b",
+    r"(?<=[.;] )(?:(?:If|To|For|Otherwise|Unless)\b[^.]*, )?(?:add|allow for|ask|check|choose|correct|delete|enter|give|head"
+    r"|fill in|import|leave out|lower|make|overrule|raise|replace|say|set|shorten|try|type|use|write)\b",
     re.IGNORECASE,
 )
 
@@ -18,7 +18,12 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
         HIGH,
         "",
     ),
-    (r"mostly negative|delete it if it is a total|factor of ten", HIGH, ""),
+    (r"has no guarantee, charge or expense|count twice|holds no spot rates|fall with age", HIGH, ""),
+    (r"delete it if it is a total|ten times apart|above all the assets|has mortality fall by", HIGH, ""),
+    (r"mostly negative", HIGH, "Change the signs, unless mortality is meant to rise."),
+    (r"A few paths make up|paths have a default", LOW, ""),
+    (r"nested SCR of", LOW, 'Raise "repeats" or "inner_paths", or set "scr_method" to exact.'),
+    (r"quantile from three moments", LOW, "Rely on the simulated figures, as the report does."),
     (r"\"valuation_date\" is still", HIGH, ""),
     (r"rows are left out", HIGH, "Check the dates and terms of those rows, and the valuation date."),
     (
@@ -38,11 +43,12 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
     (r"the fund borrows", MEDIUM, "Lower one of the shares, unless the fund does borrow."),
     (r"force of mortality has a chance", MEDIUM, 'Lower "mortality_vol", or shorten the term.'),
     (r"SCR is not positive on", MEDIUM, "Rely on the chance of a breach more than on that year's coverage."),
-    (r"ends at age (\d\d|10[0-4])\.", MEDIUM, "Use a table that runs to a higher age."),
-    (r"ends at age|1 was read as male|empty in every row|left out as|pooled, as a normal", None, ""),
+    (r"ends at age (\d\d|10[0-4])\b", MEDIUM, "Use a table that runs to a higher age."),
+    (r"ends at age|1 was read as male|empty in every row|pooled, as a normal", None, ""),
     (r"only the spouse is alive|\"term\" is not used|nothing else is affected", None, ""),
     (r"no effect, because (the curve replaces|the contracts have their own|every contract has)", None, ""),
     (r"follows the table of the other sex", LOW, 'Add a column "spouse_sex" if that is not so.'),
+    (r"left out as", LOW, "Check that those rows hold no data."),
     (r"stands for .* lives", LOW, "Give whole numbers of lives, if you have them."),
     (r"no effect|not used|changes nothing", LOW, "Delete it, unless you meant it to count."),
     (r"\"paths\"|\"inner_paths\"|is not shown|shown only below|years of two digits", LOW, ""),

@@ -77,5 +77,5 @@ def driver_chart(template: Template, inputs: Inputs, words: Wording) -> Results:
         if abs(effect) > _UNSEEN * abs(effects[0][2])
     ]
     first = effects[0][0].name
-    finding = f'Of these changes, that in "{first}" moves the result most.'
+    finding = f'The change in "{first}" matters most.'
     return chart.drawn(words, finding + " It is still the example's." * (first in inputs.examples), rows)

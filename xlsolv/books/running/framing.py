@@ -34,7 +34,7 @@ def _caution_rows(found: Sequence[Caution]) -> Rows:
     rows: Rows = []
     for done, caution in enumerate(found):
         columns = [
-            wrapped(text, int(width * 1.12))
+            wrapped(text, int(width * 1.22))
             for text, width in zip(caution, report.CAUTION_WIDTHS, strict=True)
         ]
         lines: Rows = [list(line) for line in zip_longest(*columns)]
@@ -52,7 +52,7 @@ def _caution_line(found: Sequence[Caution], examples: int, tables: Sequence[str]
     first = counted(len(found), "caution") if found else "No cautions"
     second = f"{counted(examples, 'input is', 'inputs are')} still" if examples else "No input is still"
     among = f", including {' and '.join(tables[:2])}" if tables and examples > 1 else ""
-    important = f", {serious} of high importance" * bool(serious)
+    important = f", of which {serious} may make this answer wrong" * bool(serious)
     return f"{first}{important}. {second} the example's{among}. See {report.CAUTIONS_SHEET}."
 
 

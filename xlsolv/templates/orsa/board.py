@@ -20,7 +20,7 @@ _FIGURES = key_figures(
     Field("Own funds", AMOUNT, note="The assets, less the best estimate of what savers will be paid."),
     Field("Capital requirement (SCR)", AMOUNT, note="The capital that a very bad year would use up."),
     Field(_BREACH, PERCENT, note="At the end of any year, with no action by management."),
-    Field("Extra capital needed", AMOUNT, note="To bring that chance down to what the board accepts."),
+    Field("Extra capital needed", AMOUNT, note="To bring that chance down to the limit."),
 )
 _COVERAGE = Fan(
     "Coverage_fan",
@@ -28,7 +28,7 @@ _COVERAGE = Fan(
     Field("Own funds / SCR", "0%"),
     _YEARS,
     limits=("Requirement", "Risk appetite"),
-    note="One outcome in 20 lies below the shading, and one in 20 above it.",
+    note="One outcome in 20 lies below the shading, and one in 20 above it. It is drawn no lower than 0%.",
     rows=27,
 )
 _OWN_FUNDS = Fan("Own_funds_fan", "Own funds over the plan", Field("Own funds", AMOUNT), _YEARS)
@@ -103,12 +103,15 @@ def _answer(basis: Basis, words: Wording, found: Workings) -> Iterator[str]:
             f"Own funds of {words.amount(funds)} cover {percent(coverage)} of the capital requirement of "
             f"{words.amount(scr)} today{', which is a breach' * (coverage < 1)}."
         )
-    accepted = basis.number("max_breach")
-    yield (
-        f"The chance that coverage is under 100% at some point by {words.when(basis.whole('plan_years'))} is "
-        f"{chance(breach)}, {'above' if breach > accepted else 'within'} the {accepted * 100:.6g}% that the "
-        "board accepts."
-    )
+    limit, last = basis.number("max_breach"), words.when(basis.whole("plan_years"))
+    today, *_, at_the_end = found["BreachChances"]["In the year"]
+    if today:
+        yield f"The chance that coverage is under 100% in {last} is {chance(at_the_end)}."
+    else:
+        yield (
+            f"The chance that coverage is under 100% at some point by {last} is {chance(breach)}, "
+            f"{'above' if breach > limit else 'within'} the limit of {limit * 100:.6g}%."
+        )
 
 
 def _left_out(basis: Basis) -> list[str]:
@@ -121,35 +124,38 @@ def _left_out(basis: Basis) -> list[str]:
     ]
 
 
+def _coverage_fan(basis: Basis, words: Wording, found: Workings) -> Results:
+    quantiles = found["CoverageQuantiles"]
+    last, middle, low = words.when(quantiles["Year"][-1]), quantiles["Median"][-1], quantiles["5%"][-1]
+    if isinstance(middle, str) or isinstance(low, str):
+        finding = f"In {last} too many outcomes have no coverage ratio to rank them."
+    elif middle < 0:
+        finding = f"In {last} most outcomes have no own funds left."
+    else:
+        worst = (
+            "more than one in 20 has no own funds left" if low < 0 else f"one in 20 is under {percent(low)}"
+        )
+        finding = f"In {last} the middle outcome is {percent(middle)}, and {worst}."
+    rows = [
+        (
+            words.year(year),
+            *(x if isinstance(x, str) else max(x, 0.0) for x in row),
+            1.0,
+            basis.number("risk_appetite"),
+        )
+        for year, *row in zip(*(quantiles[title] for title in ("Year", *_LEVELS)), strict=True)
+    ]
+    return _COVERAGE.drawn(words, finding, rows)
+
+
 def _outlook(basis: Basis, words: Wording, found: Workings) -> Results:
     funds, coverage = found["OwnFundsQuantiles"], found["CoverageQuantiles"]
     years = [words.year(year) for year in funds["Year"]]
     last, appetite = words.when(len(years) - 1), basis.number("risk_appetite")
     chances = [found[f"{name}Chances"]["By the year"] for name in ("Breach", "Appetite", "Insolvency")]
-    middle, low = coverage["Median"], coverage["5%"]
-    finding = f"In {last} too many outcomes have no coverage ratio to rank them."
-    if not isinstance(middle[-1], str) and not isinstance(low[-1], str):
-        finding = (
-            f"In {last} the middle outcome is {percent(middle[-1])}, and one in 20 is under "
-            f"{percent(low[-1])}."
-        )
-    rows = list(
-        zip(
-            years,
-            funds["Median"],
-            found["RequirementQuantiles"]["Median"],
-            middle,
-            low,
-            chances[0],
-            strict=True,
-        )
-    )
+    middles = (table["Median"] for table in (funds, found["RequirementQuantiles"], coverage))
+    rows = list(zip(years, *middles, coverage["5%"], chances[0], strict=True))
     return {
-        **_COVERAGE.drawn(
-            words,
-            finding,
-            [(*row, 1.0, appetite) for row in zip(years, *map(coverage.__getitem__, _LEVELS), strict=True)],
-        ),
         **_OWN_FUNDS.drawn(
             words,
             f"In {last} own funds lie between {words.amount(funds['5%'][-1])} and "
@@ -199,6 +205,7 @@ def report(inputs: Inputs, found: Workings) -> Results:
     return {
         **first_page(words, list(_answer(basis, words, found)), _left_out(basis)),
         _FIGURES.name: [key[title][:1] for title in titles],
+        **_coverage_fan(basis, words, found),
         **_outlook(basis, words, found),
         **_resilience(words, found),
     }
