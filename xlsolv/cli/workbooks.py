@@ -48,10 +48,11 @@ def run(
 @app.command()
 def report(book: Book, out: Annotated[Path, typer.Option(help="The .pdf file to write.")]) -> None:
     """Print a workbook's report to a PDF, through Excel or LibreOffice."""
+    from xlsolv.hosts.excel import printing
     from xlsolv.hosts.file.reporting import write_report
 
     with collect() as notes:
-        write_report(book, out)
+        write_report(book, out, printing.export_pdf if printing.is_available() else None)
     show_warnings(notes.warnings)
     console().print(f"Wrote {out}")
 
