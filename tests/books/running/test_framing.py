@@ -92,10 +92,8 @@ def test_a_table_is_the_examples_only_while_every_cell_is():
 
 
 def test_the_examples_date_over_the_users_own_data_is_a_caution():
-    assert run(Contracts=OWN, assets=120e6).results["Cautions"][0][:2] == [
-        "High",
-        '"valuation_date" is still the example\'s, though the',
-    ]
+    importance, caution, _ = run(Contracts=OWN, assets=120e6).results["Cautions"][0]
+    assert importance == "High" and caution.startswith('"valuation_date" is still')
     assert "valuation_date" not in str(run().results["Cautions"])
 
 

@@ -76,13 +76,11 @@ def _fit_any_data(sheet: Sheet, table: InputTable, corner: Area) -> None:
     """The look is that of whole rows and columns, so it suits whatever replaces the example."""
     sheet.widths = [*sheet.widths, *[13] * (_TABLE_COLUMNS - len(sheet.widths))]
     sheet.landscape, sheet.scale = sheet.landscape or bool(table.columns), _TABLE_SCALE
-    sheet.column_style = {**styles.TYPED, "align": "right", "shrink": True}
-    header = {**styles.TYPED, "align": "right", "bold": True, "text_wrap": True}
-    sheet.row_styles[corner.top], sheet.heights[corner.top] = header, 30
+    header = sheet.row_styles[corner.top] = {**styles.TYPED, "align": "center", "bold": True, "shrink": True}
     for row, column in sheet.styles:
         if row >= corner.top:
-            sheet.styles[row, column] = header if row == corner.top else sheet.column_style
-    shaded = {key: styles.INPUT[key] for key in ("bg_color", "bottom", "bottom_color")}
+            sheet.styles[row, column] = header if row == corner.top else styles.TYPED
+    shaded = {"bg_color": styles.INPUT["bg_color"], "border": 1, "border_color": styles.RULE}
     under_a_header = f'AND(A${corner.top + 1}<>"",COUNTA($A{corner.top + 1}:$H{corner.top + 1})>0)'
     sheet.rules.append(([corner.part(0, 0, 20_000, len(sheet.widths))], under_a_header, shaded))
 

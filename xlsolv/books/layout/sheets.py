@@ -114,7 +114,7 @@ def _add_page(draft: Draft, template: Template, page: Page, number: int) -> list
         elif block.name == report.CAUTIONS.name:
             _rule_off_cautions(sheet, find_area(draft, block.name))
     if page.sheet == report.CHART_DATA:
-        blocks.start_block(sheet)
+        sheet.add()
         _add_warnings(draft, sheet)
     if page.sheet == report.CAUTIONS_SHEET:
         sheet.block_starts.clear()  # its length is the run's, so its pages break where they fill

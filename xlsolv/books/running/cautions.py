@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 HIGH, MEDIUM, LOW = IMPORTANCES = "High", "Medium", "Low"
 _USUAL_REMEDY = "Check that this is what you meant. If it is not, change that input and run again."
-_IMPERATIVE = re.compile(
-    r"(?<=[.;] )(?:(?:If|To|For|Otherwise|Unless)\b[^.]*, )?(?:add|allow for|ask|check|choose|correct|delete|enter|give|head"
-    r"|fill in|import|leave out|lower|make|overrule|raise|replace|say|set|shorten|try|type|use|write)\b",
-    re.IGNORECASE,
+_VERBS = (
+    "add|allow for|ask|check|choose|correct|delete|enter|fill in|give|head|import|leave out|lower|make|"
+    "overrule|raise|replace|say|set|shorten|try|type|use|write"
 )
+_IMPERATIVE = re.compile(rf"(?<=[.;] )(?:(?:If|To|For|Otherwise|Unless)\b[^.]*, )?(?:{_VERBS})\b", re.I)
+"""Where a warning starts to say what to do."""
 
 _RULES: tuple[tuple[str, str | None, str], ...] = (
     (

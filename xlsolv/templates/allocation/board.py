@@ -10,7 +10,7 @@ from xlsolv.templates.allocation.layout import CRITERIA
 
 _SHARE, _RUIN, _EQUITY = "Risky share", "Probability of ruin", "Economic equity"
 _ASSETS = "Assets: the reserve and the margin"
-_IN_RISKY = Field("Share of the fund in the risky asset", "0%")
+_IN_RISKY = Field("Share of the fund in the risky asset", PERCENT)
 _BEST, _WITHIN, _OWN = 0, 2, 3  # among CRITERIA
 
 _FIGURES = key_figures(
@@ -97,9 +97,9 @@ def _ruin(words: Wording, found: Workings, limit: float) -> Results:
     near, shares = found["Ruin_close_up"], found["Criteria"][_SHARE]
     own = shares[_OWN], found["Criteria"][_RUIN][_OWN]
     curve = dict(zip(near[_SHARE], near[_RUIN], strict=True))
-    if not min(curve) <= own[0] <= max(curve):  # the chart must reach the user's share
-        low, high, wide = min(*curve, own[0]), max(*curve, own[0]), found["Ruin_by_share"]
-        points = [point for point in zip(wide[_SHARE], wide[_RUIN], strict=True) if low <= point[0] <= high]
+    if isinstance(shares[_WITHIN], str) or not min(curve) <= own[0] <= max(curve):  # nothing to close up on
+        high, wide = max(*curve, own[0], 0.2), found["Ruin_by_share"]
+        points = [point for point in zip(wide[_SHARE], wide[_RUIN], strict=True) if point[0] <= high]
         curve = dict(points[:: len(points) // 21 + 1])
     finding = f"No share keeps the chance of ruin within {limit * 100:.6g}%."
     if not isinstance(shares[_WITHIN], str):

@@ -36,7 +36,7 @@ _PRODUCTS = Waterfall(
 _LARGEST = Bars(
     "Largest_chart",
     "The rows that need most of the fluctuation reserve",
-    Field("Share of it", "0%"),
+    Field("Share of it", PERCENT),
     LARGEST_POLICIES,
     rows=26,
 )
