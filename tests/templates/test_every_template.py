@@ -79,7 +79,7 @@ def test_a_reader_without_the_add_in_sees_inputs_results_and_values(name):
     for section in template.sections:
         assert all(agree(input_cell(book, label).value, value) for label, value in section.values.items())
     for block in template.results:
-        assert values(book, block.name), block.name
+        assert values(book, block.name) or block.name.endswith("_note"), block.name
     for block in template.blocks:
         if isinstance(block, LiveFigures | LiveTable):
             first = live.head_rows(block) if isinstance(block, LiveTable) else 1
@@ -94,10 +94,16 @@ def test_charts_are_native_titled_and_bound_to_filled_cells(name):
     charts = [chart for sheet in book for chart in sheet._charts]
     assert len(charts) == len(find_template(name).charts) > 0
     for chart in charts:
-        assert chart.title and chart.x_axis.title and chart.y_axis.title
+        filled = []
         for series in chart.series:
             sheet, address = (series.yVal or series.val).numRef.f.rsplit("!", 1)
-            assert any(isinstance(c.value, float | int) for (c,) in book[sheet.strip("'")][address])
+            filled.append(any(isinstance(c.value, float | int) for (c,) in book[sheet.strip("'")][address]))
+        is_of_inputs = chart.title.tx.rich.p[0].r[0].t == "The inputs that move the result most"
+        assert filled == [False, True] if is_of_inputs else all(filled)  # every input is the example's
+    for data in (data for part, data in parts(committed(name)).items() if part.startswith("xl/charts/chart")):
+        assert all(b"<c:title>" in axis for axis in re.findall(rb"<c:valAx>.*?</c:valAx>", data))
+    for chart in find_template(name).charts:
+        assert "money" not in f"{chart.x_title} {chart.y_title}".lower(), chart.title
 
 
 @pytest.fixture(scope="module")

@@ -71,7 +71,7 @@ def test_a_fans_stacked_bands_end_at_its_quantiles_in_the_reports_unit():
     fan = Fan("Fan", "Fan", Field("Own funds", AMOUNT), 2, limits=("Limit",))
     rows = [(2026, -2e6, 1e6, 2e6, 4e6, 9e6, 5e6), (2027, "n/a", 1e6, 2e6, 4e6, 9e6, 5e6)]
     drawn = fan.drawn(wording(5e7, currency="CHF"), "Found.", rows)
-    assert drawn["Fan"] == [[2026, -2, 3, 3, 5, 2, 5], [2027, None, None, None, None, 2, 5]]
+    assert drawn["Fan"] == [[2026, -2, 3, 3, 5, 2, 3], [2027, None, None, None, None, 2, 3]]
     assert drawn["Fan_note"][0][0].strip() == "Amounts in CHF millions."
 
 

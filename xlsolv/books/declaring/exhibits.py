@@ -24,6 +24,7 @@ YEAR = Field("Year", "0")
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _FAN = "5% quantile", "9 outcomes in 10", "Half of the outcomes", "75% to 95%", "Middle outcome"
 _WATERFALL = "Start", "Total", "Adds", "Takes away", "Adds, below zero", "Takes away, below zero"
+_STACKED = "A band holds its height, and a limit its distance from the line in the column before it."
 _SCALED = "#,##0.0"
 _TICKS = "General"
 
@@ -56,7 +57,7 @@ class Exhibit:
     def data(self) -> ResultTable:
         x, y = (_SCALED if field.format == AMOUNT else field.format for field in (self.x, self.y))
         fields = Field(self.x.title, x), *(Field(title, y) for title in self._titles)
-        return ResultTable(self.name, self.title, fields, self.capacity)
+        return ResultTable(self.name, self.title, fields, self.capacity, _STACKED * (self.kind == "fan"))
 
     @property
     def blocks(self) -> tuple[Sentences, Sentences, Charts]:
@@ -97,7 +98,11 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Fan(Exhibit):
-    """`drawn` takes rows of a year, the quantiles at `FAN_LEVELS`, then the limits."""
+    """`drawn` takes rows of a year, the quantiles at `FAN_LEVELS`, then the limits.
+
+    The lines are stacked like the bands, each holding its distance from the one before. LibreOffice would
+    save them as stacked whatever they were.
+    """
 
     series: tuple[str, ...] = _FAN
     kind: Literal["fan"] = "fan"
@@ -108,7 +113,12 @@ class Fan(Exhibit):
             bands: list[Cell] = [None] * 4
             if all(isinstance(end, float | int) for end in (lowest, low, high, highest)):
                 bands = [lowest, low - lowest, high - low, highest - high]
-            plotted.append([year, *bands, middle, *limits])
+            lines, below = list[Cell](), 0.0
+            for level in (middle, *limits):
+                is_drawn = isinstance(level, float | int)
+                lines.append(level - below if is_drawn else None)
+                below = level if is_drawn else below
+            plotted.append([year, *bands, *lines])
         return plotted
 
 

@@ -110,10 +110,12 @@ def chart_options(chart: Chart, column: Lookup, left: int, width: int, height: i
     }
     if chart.kind not in ("lines", "yearly"):
         filled = sum("fill" in one for one in series)
+        line = {"type": "line"} | ({"subtype": "stacked"} if chart.kind == "fan" else {})
+        assert chart.kind != "stacked" or len(series) <= filled + 1, "LibreOffice would stack the lines too"
         if series[filled:]:
             options |= {
                 "series": series[:filled],
-                "overlay": {"type": {"type": "line"}, "series": series[filled:]},
+                "overlay": {"type": line, "series": series[filled:]},
             }
     if chart.kind in ("bars", "waterfall"):  # XlsxWriter's x axis is the horizontal one
         names = options["x_axis"] | {"reverse": True, "interval_unit": 1, "major_tick_mark": "none"}

@@ -70,7 +70,10 @@ _PENSIONS = Exhibit(
 )
 
 FIRST = _FIGURES, _RUIN_CHART
-PAGES = (ReportPage("Choices", (_CHOICES, _EQUITY_CHART)), ReportPage("Scheme", (_BALANCE, _PENSIONS)))
+PAGES = (
+    ReportPage("Choices", (_CHOICES, _EQUITY_CHART), (32, *[15] * 4)),
+    ReportPage("Scheme", (_BALANCE, _PENSIONS)),
+)
 AXES = {
     "Economic reserve and its optimum": None,
     "Distribution of the surplus": "Surplus",

@@ -79,8 +79,8 @@ _STRESSES = ResultTable(
 
 FIRST = _FIGURES, _COVERAGE
 PAGES = (
-    ReportPage("Outlook", (_OWN_FUNDS, _CHANCES, _PLAN)),
-    ReportPage("Resilience", (_BALANCE, _EFFECTS, _STRESSES)),
+    ReportPage("Outlook", (_OWN_FUNDS, _CHANCES, _PLAN), (12, *[16] * 5)),
+    ReportPage("Resilience", (_BALANCE, _EFFECTS, _STRESSES), (32, *[15] * 4)),
 )
 AXES = dict.fromkeys(
     ("Coverage: quantiles by year", "Own funds: quantiles by year", "Chance of a breach, in and by each year")

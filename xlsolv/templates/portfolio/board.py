@@ -71,7 +71,10 @@ _CEDED = ResultTable(
 )
 
 FIRST = _FIGURES, _SAFETY
-PAGES = (ReportPage("Risks", (_PRODUCTS, _LARGEST)), ReportPage("Run-off", (_FLOWS, _RETENTION, _CEDED)))
+PAGES = (
+    ReportPage("Risks", (_PRODUCTS, _LARGEST)),
+    ReportPage("Run-off", (_FLOWS, _RETENTION, _CEDED), (32, *[20] * 3)),
+)
 AXES = {
     "Expected cash flows": None,
     "Fluctuation reserve, by product": None,

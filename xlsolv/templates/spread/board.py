@@ -62,7 +62,7 @@ _SWINGS = Exhibit(
 )
 
 FIRST = _FIGURES, _CALLS
-PAGES = (ReportPage("Rules", (_COMPARED, _INJECTIONS, _SWINGS)),)
+PAGES = (ReportPage("Rules", (_COMPARED, _INJECTIONS, _SWINGS), (32, *[15] * 4)),)
 AXES = {
     "Largest cumulative injection": None,
     "Mean value of the liability": "Liability, in that year's terms",
