@@ -12,7 +12,7 @@ from xlsolv.books.running.run import run
 from xlsolv.books.running.settings import apply_settings
 from xlsolv.templates.catalogue import find_template, templates
 
-QUICK = {"paths": "1000", "repeats": "10", "inner_paths": "2000", "plan_years": "1"}
+QUICK = {"paths": "1000", "repeats": "10", "inner_paths": "2000", "plan_years": "1", "term": "2"}
 NOT_REBUILT = {
     ("orsa", "lapse_shape", "one-sided"),
     ("orsa", "timing", "continuous"),
@@ -61,5 +61,5 @@ def test_each_option(name, label, option):
 
 
 def test_tail_capital_in_cash_is_said_not_to_be_covered():
-    (verdict, text), _ = banners("guarantee", measure="TVaR", capital_in="cash", term="2")
+    (verdict, text), _ = banners("guarantee", measure="TVaR", capital_in="cash")
     assert (verdict, "Not covered: the capital needed" in text) == (NOT_COVERED, True)

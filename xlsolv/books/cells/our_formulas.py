@@ -1,7 +1,7 @@
 """Our formulas as the spreadsheet calculator's add-in."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from xlsolv.core.errors import InputError
@@ -47,5 +47,6 @@ def our_calls(text: str) -> list[str]:
     return add_in().calls(text)
 
 
+@lru_cache(maxsize=4096)
 def canonical(text: str) -> str:
     return spelling.canonical(text, add_in())

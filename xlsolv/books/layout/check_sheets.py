@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Protocol
 
 from xlsolv.books.cells.result_cells import wrapped
@@ -77,6 +78,7 @@ class _CheckWriter:
 
     def __init__(self, draft: Draft, sheet: Sheet, sources: Sources) -> None:
         self.draft, self.sheet, self.sources = draft, sheet, sources
+        self._assumption = cache(sources.assumption)
         self.steps: dict[str, Area] = {}
         self.series: dict[str, Area] = {}
         self.differences: list[Area] = []
@@ -203,7 +205,7 @@ class _CheckWriter:
         if columns and name in self.series and name not in columns:
             assert self.series[name].height == next(iter(columns.values())).height, name
             return self.series[name].part(row, 0).address()
-        return self.sources.assumption(name)
+        return self._assumption(name)
 
     def _resolved(self, cell: Area, text: str, columns: dict[str, Area], row: int) -> CellFormula:
         text = _PLACEHOLDER.sub(lambda found: self._refer(found[1], found[2], cell, columns, row), text)

@@ -99,6 +99,8 @@ def _read_series(chart: Drawn, series: Element, name: str, plot: Element) -> Non
                     (reference, {i: float(v) for i, v in kept.items() if _NUMBER.fullmatch(v)})
                 )
     stacking = _value(plot, "grouping").replace("clustered", "").replace("standard", "")
+    if stacking == "stacked" and len(plot.findall("{*}ser")) == 1:
+        stacking = ""  # LibreOffice marks a line over stacked areas so, and one alone is drawn the same
     chart.settings[f"kind of {name}"] = f"{kind} {_value(plot, 'barDir')} {stacking}"
     chart.settings[f"labels of {name}"] = _labels(series)
     paint = _series_paint(series, kind)
