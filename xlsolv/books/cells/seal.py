@@ -36,7 +36,7 @@ def _grouped(letters: str) -> str:
     return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
 
 
-def _spelt(cell: Cell) -> str:
+def lasting(cell: Cell) -> str:
     """Ten digits outlast any chain of programs that save 15, 16 or 17."""
     if isinstance(cell, dt.date):
         cell = to_serial(cell)
@@ -50,7 +50,7 @@ def seal_of(book: Book, template: Template) -> str:
     parts = {name: book.read(find_area(book, name)) for name in (TEMPLATE, FORMAT)}
     parts |= {b.name: place(book, b).values(book) for b in (*template.results, *record.blocks(template))}
     parts[imports.IMPORTS.name] = imports.recorded(book)
-    lines = ["\t".join([name, *map(_spelt, row)]) for name in sorted(parts) for row in parts[name]]
+    lines = ["\t".join([name, *map(lasting, row)]) for name in sorted(parts) for row in parts[name]]
     bits = int.from_bytes(hashlib.sha256("\n".join(lines).encode("utf-8")).digest())
     return _grouped("".join(_LETTERS[bits >> (251 - 5 * index) & 31] for index in range(_LENGTH)))
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from xlsolv.books.cells import record
 from xlsolv.spreadsheet.addresses import Area
+from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS
 from xlsolv.spreadsheet.view.sheet_view import SheetView
 
 
@@ -40,6 +41,13 @@ class Axis:
         while (at := self.place(own)) is None:
             own += 1
         return at
+
+    def span(self, first: int, count: int, limit: int) -> tuple[int, int]:
+        """Where a stretch starts, and its length. All of the sheet's stay all."""
+        if count == limit:
+            return first, count
+        start, end = (min(self.nearest(own), limit - 1) for own in (first, first + count - 1))
+        return start, end - start + 1
 
     def origin(self, at: int) -> int | None:
         """None for one that was inserted."""
@@ -71,10 +79,9 @@ class Aligned:
     columns: Axis = field(default_factory=Axis)
 
     def moved(self, area: Area) -> Area:
-        top, left = self.rows.nearest(area.top), self.columns.nearest(area.left)
-        bottom = self.rows.nearest(area.top + area.height - 1)
-        right = self.columns.nearest(area.left + area.width - 1)
-        return Area(self.found.name, top, left, bottom - top + 1, right - left + 1)
+        top, height = self.rows.span(area.top, area.height, SHEET_ROWS)
+        left, width = self.columns.span(area.left, area.width, SHEET_COLUMNS)
+        return Area(self.found.name, top, left, height, width)
 
     def cell(self, row: int, column: int) -> Area:
         return Area(self.found.name, row, column)

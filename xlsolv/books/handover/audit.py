@@ -11,6 +11,7 @@ from xlsolv.books.handover import disclosures, pages
 from xlsolv.books.handover.package import Package
 from xlsolv.books.handover.recomputing import UNCALCULATED, stale_own_values
 from xlsolv.books.handover.verify import split_formulas, verify
+from xlsolv.books.layout.check_sheets import DIFFER
 from xlsolv.books.layout.render import render
 from xlsolv.books.running.stored_values import refresh, store
 from xlsolv.core.errors import InputError
@@ -87,6 +88,8 @@ def make_audit_copy(book: Package, template: Template, progress: Progress) -> st
     book.add_sheets(render(added))
     calculator = new_calculator(book)
     for formula in added.formulas():
-        book.store(formula.area, calculator.rows(formula))
+        book.store(formula.area, rows := calculator.rows(formula))
+        if rows == [[DIFFER]]:
+            warn(f"The sheet {formula.area.sheet} doesn't agree with the results. Look at its differences.")
     _stamp(book, template, verdict.seal)
     return verdict.seal

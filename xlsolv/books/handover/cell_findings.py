@@ -158,7 +158,7 @@ class CellFindings:
         used = max((c for row in found.rows() for c in found.columns_in(row)), default=0)
         for column in range(used + 1):
             origin = sheet.columns.origin(column)
-            wanted = own.width(-1 if origin is None else origin)
+            wanted = found.width(column) or _LEAST_WIDTH if origin is None else own.width(origin)
             if wanted:
                 cell, shows = sheet.cell(0, column), column in columns
                 yield from self._size(cell, "column", found.width(column), wanted, _LEAST_WIDTH, shows)

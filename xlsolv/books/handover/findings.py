@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from xlsolv.books.cells import record
+from xlsolv.books.cells.seal import lasting
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.calculation.tokens import around
 from xlsolv.spreadsheet.cells import Cell, is_blank, shown
@@ -28,7 +29,7 @@ def mark(parts: Iterable[object]) -> str:
 
 def quoted(cell: Cell) -> str:
     if not isinstance(cell, str):
-        return record.spelt(cell) if isinstance(cell, float) else shown(cell)
+        return lasting(cell) if isinstance(cell, float) else shown(cell)
     text = " ".join("".join(c if c.isprintable() else " " for c in cell).split()) or " "
     return f'"{text}"' if len(text) <= _QUOTED else f'"{text[:_QUOTED]}..." ({mark([text])})'
 

@@ -20,6 +20,7 @@ _EXTRAS = {
     "dTable": "data table",
     "view3D": "perspective",
 }
+_UNSEEN = "none", "FFFFFF", "BG1", "LT1", "WHITE"
 _NUMBER = re.compile(r"-?[\d.]+(e[+-]?\d+)?", re.IGNORECASE)
 _VML_SHAPE = re.compile(rb"<(?:\w+:)?(shape|rect|roundrect|oval|line)\b.*?</(?:\w+:)?\1>", re.DOTALL)
 _VML_ANCHOR = re.compile(rb"Anchor>([\d,\s]+)<")
@@ -133,6 +134,12 @@ def _read_chart(root: Element, area: Area) -> Drawn:
         _read_axis(chart, axes[id], f"axis {number}")
     for tag, name in _EXTRAS.items():
         chart.settings[name] = str(len(root.findall(f".//{{*}}{tag}")))
+    behind = [_paint(root.find(path)) for path in ("{*}spPr", "{*}chart/{*}plotArea/{*}spPr")]
+    chart.settings["background"] = " ".join(
+        paint for paint in behind if not paint.startswith(_UNSEEN) and paint
+    )
+    fonts = [_paint(font) for font in root.iter("{*}rPr", "{*}defRPr")]
+    chart.settings["visibility of its text"] = str(any(paint.startswith(_UNSEEN) for paint in fonts))
     legend = root.find("{*}chart/{*}legend")
     entries = [] if legend is None else legend.iterfind("{*}legendEntry")
     left_out = sorted(_value(entry, "idx") for entry in entries if is_true(_value(entry, "delete")))
