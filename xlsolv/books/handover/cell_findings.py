@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 
 from xlsolv.books.cells.our_formulas import canonical
 from xlsolv.books.handover.alignment import Aligned
@@ -35,6 +35,7 @@ class CellFindings:
         is_in_table = self._table and row >= self._table.top and column >= self._table.left
         return Role.TABLE if is_in_table else self._roles.get((row, column))
 
+    @cached_property
     def figures(self) -> list[tuple[int, int]]:
         """The cells that show a result, a formula's value or an assumption."""
         return [at for at in self._roles if not is_blank(self.found.value(*at))]
@@ -140,7 +141,7 @@ class CellFindings:
             )
 
     def sizes(self) -> Iterator[Finding]:
-        sheet, own, found, figures = self.sheet, self.own, self.found, self.figures()
+        sheet, own, found, figures = self.sheet, self.own, self.found, self.figures
         rows, columns = {row for row, _ in figures}, {column for _, column in figures}
         reworded = {row for row, _ in self._reworded}
         filled = {row for row in found.rows() if any(found.is_filled(row, c) for c in found.columns_in(row))}

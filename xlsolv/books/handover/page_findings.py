@@ -129,7 +129,7 @@ def _spread(view: SheetView, row: int, column: int) -> Area:
 
 def _covered(cells: CellFindings, area: Area, how: str) -> Iterator[Finding]:
     """Each figure that something lies over."""
-    for row, column in cells.figures():
+    for row, column in cells.figures:
         if area.top <= row < area.top + area.height and _spread(cells.found, row, column).overlaps(area):
             yield Finding(
                 cells.sheet.cell(row, column),
@@ -159,7 +159,7 @@ def _overlays(cells: CellFindings, others: Sequence[Drawn], ours: Sequence[Drawn
     own = {cells.sheet.moved(area) for area in cells.own.merges()}
     for area in set(found.merges()) - own:
         yield Finding(area, "the cells are merged")
-        for at in _inside(area, cells.figures()):
+        for at in _inside(area, cells.figures):
             if at != (area.top, area.left):
                 yield Finding(cells.sheet.cell(*at), "merged cells hide it. Unmerge them", True)
     remarks = {(cells.sheet.moved(area), kind, text) for area, kind, text in cells.own.remarks()}

@@ -172,11 +172,9 @@ def of_template(
         elif own.area(block.name):
             room = place(own, block)
             room.write(own, values[: len(room.rows)])
-        for column in placed.columns:
-            for row in placed.rows:
-                reference.roles[placed.area.sheet][placed.area.top + row, placed.area.left + column] = (
-                    Role.RESULT
-                )
+        area, roles = placed.area, reference.roles[placed.area.sheet]
+        rows = placed.rows[: max(book.extent(area.sheet).height - area.top, 0)]  # a listing has room to spare
+        roles.update({(area.top + r, area.left + c): Role.RESULT for r in rows for c in placed.columns})
     basis = find_area(book, BASIS)
     reference.assign(basis.part(0, 1, basis.height), Role.INPUT)
     for row, (_, value) in enumerate(book.read(basis)):
