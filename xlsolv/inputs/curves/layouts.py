@@ -93,7 +93,7 @@ def _down(sheet: Sheet, rows: Ints, maturity: int, column: int, width: int) -> P
         notes.append(" ".join(_texts(sheet.row(int(rows[len(pairs)]))).values()))
     used = [index for index, pair in enumerate(pairs) if not all(map(is_blank, pair))]
     for index in used:
-        if not is_number(tenor(first := pairs[index][0])) and _names_maturities(as_text(first)):
+        if isinstance(first := pairs[index][0], str) and _names_maturities(first):
             raise InputError(
                 f"{sheet.head.place(int(rows[index]))}: {shown(first)} starts another table. Give one "
                 "curve, or put them side by side."

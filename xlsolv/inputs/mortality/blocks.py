@@ -227,7 +227,7 @@ def _corner(rows: Sequence[Sequence[Cell]], index: int) -> tuple[int, str] | Non
 
 def _turned(sheet: Sheet) -> list[Block]:
     """A table whose ages run across, with its rows for columns and its titles still above."""
-    rows = sheet.head.rows
+    rows = sheet.head.rows if sheet.head.shape[1] > 3 else ()
     index = next((i for i, row in enumerate(rows) if sum(is_number(age_in(c)) for c in row[:9]) > 2), None)
     if index is None or (found := _corner(rows, index)) is None:
         return []
