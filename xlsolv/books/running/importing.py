@@ -130,6 +130,7 @@ def import_file(
             f"Inputs now has {name} = {value}, by the file and not the example."
             for name, value in displaced.items()
         ),
-        *[f"Still the example's: {', '.join(untouched)}."] * bool(untouched),
+        *[f"Still the example's: {', '.join(untouched)}. Replace each, or enter {NO_TABLE} on its sheet."]
+        * bool(untouched),
         *warnings,
     ]

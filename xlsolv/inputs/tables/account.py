@@ -36,7 +36,8 @@ def _made(layout: Layout) -> Iterator[str]:
 
 def account(layout: Layout, table: Table, wanted: Sequence[Column]) -> list[str]:
     """Every header of the file is in one of the sentences."""
-    read = {name: found for name, found in layout.found.items() if table.has(name)}
+    kept = {"birth_year"}.intersection(column.label.name for column in wanted)  # each run judges it anew
+    read = {name: found for name, found in layout.found.items() if table.has(name) or name in kept}
     plain = [
         name for name, found in read.items() if fold(found.header) == fold(name) and not conversion(found)
     ]
