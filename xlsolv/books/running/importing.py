@@ -80,6 +80,11 @@ def _displaced(
             yield str(other.label), NO_TABLE
 
 
+def _is_data(table: InputTable) -> bool:
+    """Rather than scenarios, for which the example's may well do."""
+    return bool(table.columns or table.label or table.importer)
+
+
 def _load(book: Book, document: Document, table: InputTable, basis: Basis, adds: bool) -> Loaded:
     if table.importer is None:
         return load(document, table, basis)
@@ -120,7 +125,7 @@ def import_file(
     apply_settings(book, template, [*given.items(), *displaced.items()], import_file)
 
     rest = [t for t in template.tables if t is not table and t.label not in displaced]
-    untouched = [t.name for t in rest if t.name in examples and (t.columns or t.label or t.importer)]
+    untouched = [t.name for t in rest if t.name in examples and _is_data(t) and _is_data(table)]
     return [
         f"Imported {loaded.read:,} row{'s' * (loaded.read != 1)} from {file.name} into {table.name}.",
         *[f"Rows left out: {loaded.left_out:,}."] * bool(loaded.left_out),

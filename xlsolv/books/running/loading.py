@@ -87,7 +87,7 @@ def _cells(document: Document, _table: InputTable, basis: Basis) -> Loaded:
             cells[index] = float(parsed.values[index])
     height, width = grid.shape
     rows = [cells[first : first + width] for first in range(0, len(cells), width)]
-    return Loaded(rows, ["Copied as it stands."], height - 1)
+    return Loaded(rows, [], height - 1)
 
 
 def _loader(table: InputTable) -> Callable[[Document, InputTable, Basis], Loaded]:
