@@ -82,6 +82,13 @@ class CellFindings:
     def _changed_parts(self, own_style: int, style: int) -> list[str]:
         return self.found.looks.of_style(style).differences(self.own.looks.of_style(own_style))
 
+    def _is_automatic(self, at: tuple[int, int], role: Role | None, own_code: str) -> bool:
+        """A run formats the dates that it writes; LibreOffice formats TRUE, and a formula like its source."""
+        code = self.found.look(*at).number_format
+        if isinstance(self.found.value(*at), bool) or (own_code == "general" and at in self.found.formulas):
+            return True
+        return bool(role) and (shows_date(code) or (shows_date(own_code) and code == "general"))
+
     def _style(
         self, at: tuple[int, int], origin: tuple[int, int] | None, role: Role | None
     ) -> Iterator[Finding]:
@@ -97,8 +104,8 @@ class CellFindings:
                 yield Finding(
                     cell, f"the number format {code} hides or falsifies its value. {_UNDO}", bool(role)
                 )
-            elif not (role and (shows_date(code) or (shows_date(own_code) and code == "general"))):
-                yield Finding(cell, f"its number format is {code}")  # a run gives dates their own
+            elif not self._is_automatic(at, role, own_code):
+                yield Finding(cell, f"its number format is {code}")
         if parts and self.found.is_filled(*at) and look.is_unreadable:
             yield Finding(cell, f"its font or colour makes it unreadable. {_UNDO}", bool(role))
         elif others := [part for part in parts if part != "number format"]:

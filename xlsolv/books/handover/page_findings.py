@@ -233,7 +233,8 @@ def own_sheet(view: SheetView) -> Finding:
         if formula or not is_blank(value):
             content = f"={canonical(formula)}" if formula else quoted(value)
             is_seen = view.height(row) > 1 and view.width(column) > 1 and not look.is_unreadable
-            lines.append((row, column, content, look.number_format, is_seen))
+            is_automatic = (formula or isinstance(value, bool)) and not misleads(look.number_format, value)
+            lines.append((row, column, content, "" if is_automatic else look.number_format, is_seen))
     lines += sorted(f"{drawn.area.part(0, 0).address()} {described(drawn)}" for drawn in view.drawings)
     lines += sorted(f"{area.address()} {kind} {text}" for area, kind, text in view.remarks())
     lines += sorted(area.address() for area in view.merges())
