@@ -102,7 +102,7 @@ class Projection:
         def tables(year: Year) -> _Tables:
             bonds = AssetTables(portfolio, self.years, year.number, factors, self._watch.parts)
             return _Tables(
-                year, bonds, FixedTables(year), self.savings.tables(year) if self.savings else None
+                year, bonds, FixedTables(year), SavingsTables(year, self.savings) if self.savings else None
             )
 
         self._tables: list[_Tables] = []
@@ -139,7 +139,7 @@ class Projection:
             held=held[:, None] + nothing,
             units=units,
             overdraft=max(-total, 0.0),
-            multipliers=np.ones((self.savings.groups.counts[1] if self.savings else 0, 1)),
+            multipliers=np.ones((self.savings.groups.kind.max() + 1 if self.savings else 0, 1)),
             fund=nothing + (funds.holdings.value.sum() if funds else 0.0),
             tax=company.accounts.deferred_tax,
             accounts=accounts,

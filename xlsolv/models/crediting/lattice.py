@@ -240,7 +240,7 @@ class Lattice:
         for year in range(years - 1, 0, -1):
             chains = counts[year]
             credited, kept = factors(year, chains)
-            later = self._backward(values[:chains])
+            later = self.backward(values[:chains])
             later -= run_off.staying[:chains, year, None, None]
             later *= kept
             credited *= run_off.opening[:chains, year, None, None]
@@ -253,7 +253,7 @@ class Lattice:
         np.matmul(weights.swapaxes(0, 1), self._to_y, out=moved.swapaxes(0, 1))
         return self._to_excess.T @ moved
 
-    def _backward(self, values: Floats) -> Floats:
+    def backward(self, values: Floats) -> Floats:
         """The expectation of next year's values, from each node."""
         result = np.empty_like(values)
         np.matmul((self._to_excess @ values).swapaxes(0, 1), self._from_y, out=result.swapaxes(0, 1))

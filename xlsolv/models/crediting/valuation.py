@@ -1,8 +1,9 @@
 """Today's best estimate, without simulation.
 
 A row's growth depends on it only through its floors ln(1 + g) + charge. So the weighted law of (x, ω) is
-carried forward once for each pattern of floors, and ages, terms and lapse rates weight the results. The
-first year is known today, and exact. Many differing floors are interpolated from a few.
+carried forward once for each first floor, and ages, terms and lapse rates weight the results. Where a
+guarantee ends, that law meets the later years' growth, carried back once for each later floor. The first
+year is known today, and exact. Many differing floors are interpolated from a few.
 """
 
 from collections.abc import Sequence
@@ -12,11 +13,14 @@ from math import ceil, sqrt
 import numpy as np
 
 from xlsolv.core.arrays import Floats, Ints, floats
+from xlsolv.core.errors import InputError
 from xlsolv.core.interpolation import chebyshev_nodes, lagrange
 from xlsolv.core.streams import in_parallel
 from xlsolv.models.crediting.contracts import NO_FLOOR, Contracts, Growth, RunOff
 from xlsolv.models.crediting.economy import Behaviour, Economy
 from xlsolv.models.crediting.lattice import Lattice
+
+_MOST_CELLS = 2e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,66 +32,29 @@ class Scenario:
     behaviour: Behaviour
 
 
-def _nodes(floors: Floats, noise: float) -> tuple[Floats, Floats]:
-    """A few floors, and each row's weights on them. A year's shock smooths a value over about `noise`."""
-    distinct, place = np.unique(floors, return_inverse=True)
-    real = distinct[distinct > NO_FLOOR / 2]
-    span = real[-1] - real[0] if real.size else 0.0
-    count = 5 + ceil(2.5 * span / noise) if noise > 0 else distinct.size
-    if real.size <= count:
-        return distinct, floats(place[:, None])
-    nodes = chebyshev_nodes(real[0], real[-1], count)
-    is_real = (floors > NO_FLOOR / 2)[:, None]
-    weights = lagrange(np.maximum(floors, real[0]), nodes) * is_real
-    return np.append(nodes, NO_FLOOR), np.hstack([weights, ~is_real])
+class _Floors:
+    """A few floors that stand for those of many rows. A year's shock smooths a value over about `noise`."""
 
+    def __init__(self, floors: Floats, noise: float) -> None:
+        self._floors = floors
+        self.nodes, self._places = np.unique(floors, return_inverse=True)
+        real = self.nodes[self.nodes > NO_FLOOR / 2]
+        count = 4 + ceil(2.5 * (real[-1] - real[0]) / noise) if noise > 0 and real.size else real.size
+        self._is_exact = real.size <= count
+        if not self._is_exact:
+            self.nodes = np.append(chebyshev_nodes(real[0], real[-1], count), self.nodes[: -real.size])
+            self._count = count
 
-class _Patterns:
-    """The chains to carry forward, and how the rows that share a guarantee's term are made of them."""
+    def used_by(self, rows: Ints) -> Ints:
+        return np.unique(self._places[rows]) if self._is_exact else np.arange(self.nodes.size)
 
-    def __init__(self, contracts: Contracts, noise: float) -> None:
-        first, later = (
-            np.round(np.maximum(floor + contracts.charge, NO_FLOOR), 13)
-            for floor in (contracts.floor, contracts.later_floor)
-        )
-        first, later = (np.where(floor < NO_FLOOR / 2, NO_FLOOR, floor) for floor in (first, later))
-        first = np.where(contracts.guarantee_term <= 1, later, first)
-        is_level = (contracts.guarantee_term >= contracts.term) | (first == later)
-        change, later = np.where(is_level, 0, contracts.guarantee_term), np.where(is_level, first, later)
-        chains: list[Floats] = []
-        self.groups: list[tuple[Ints, int, Floats, Floats | None]] = []
-        for year in np.unique(change).tolist():
-            rows = np.flatnonzero(change == year)
-            pairs, place = np.unique(first[rows] * bool(year) + 1j * later[rows], return_inverse=True)
-            before, after = _nodes(pairs.real, noise), _nodes(pairs.imag, noise)
-            offset = sum(map(len, chains))
-            if pairs.size <= before[0].size * after[0].size:
-                self.groups.append((rows, offset, floats(place), None))
-                floors = pairs.real, pairs.imag
-            else:
-                dense = [
-                    w if w.shape[1] > 1 else np.eye(n.size)[w[:, 0].astype(int)] for n, w in (before, after)
-                ]
-                self.groups.append((rows, offset, dense[0][place], dense[1][place]))
-                floors = np.repeat(before[0], after[0].size), np.tile(after[0], before[0].size)
-            terms = np.full(floors[0].size, contracts.term[rows].max())
-            chains.append(np.column_stack([*floors, np.full(terms.size, year), terms]))
-        self.chains = np.concatenate(chains)
-        """Each is a floor, the floor that follows it, the year of that change, and the years needed."""
-
-
-def _carry(lattice: Lattice, floors: Floats, scenarios: Sequence[Scenario], terms: Floats) -> Floats:
-    """`Growth` after the first year, by chain. Each has its own scenario, and the longest come first."""
-    growth, years = np.ones((2, *floors.shape)), int(terms[0])
-    factors = lattice.factors(floors[:, :years], [each.behaviour for each in scenarios])
-    law = lattice.arrivals(np.zeros(len(floors)), floats([each.excess for each in scenarios]))
-    for year in range(1, years):
-        chains = int(np.count_nonzero(terms > year))
-        weighted = factors(year, chains)
-        weighted *= law[:chains]
-        growth[:, :chains, year] = weighted.sum(axis=(2, 3))
-        law = lattice.forward(weighted[1])
-    return growth
+    def weights(self, rows: Ints, used: Ints) -> Floats:
+        """Of each of those rows, on each of those nodes."""
+        if self._is_exact:
+            return floats(self._places[rows, None] == used)
+        is_real = self._floors[rows, None] > NO_FLOOR / 2
+        real = lagrange(np.maximum(self._floors[rows], self.nodes[0]), self.nodes[: self._count])
+        return np.hstack([real * is_real, ~is_real])[:, : self.nodes.size]
 
 
 class Valuer:
@@ -96,51 +63,99 @@ class Valuer:
     def __init__(self, contracts: Contracts, economy: Economy, scenarios: Sequence[Scenario]) -> None:
         years = contracts.years
         self._contracts, self._scenarios = contracts, scenarios
-        self._means = [economy.means(scenario.curve[:years]) for scenario in scenarios]
+        self._means = floats([economy.means(scenario.curve[:years]) for scenario in scenarios])
         x, excess = (sqrt(process.level_variance(1.0)) for process in (economy.rate, economy.excess))
         noise = sqrt(max(x**2 + 2 * economy.correlation * x * excess + excess**2, 0.0))
-        self._patterns = patterns = _Patterns(contracts, min(noise, 2 * x) if x else noise)
-        self._group_of, self._place_in = np.empty((2, len(contracts)), dtype=np.int64)
-        for number, (rows, *_) in enumerate(patterns.groups):
-            self._group_of[rows], self._place_in[rows] = number, np.arange(rows.size)
+        noise = min(noise, 2 * x) if x else noise
 
-        order = np.argsort(-patterns.chains[:, 3], kind="stable")
-        highest = patterns.chains[:, :2].max() - np.min(self._means)
+        first, later = (
+            np.where(floor < NO_FLOOR / 2, NO_FLOOR, np.round(floor + contracts.charge, 13))
+            for floor in (contracts.floor, contracts.later_floor)
+        )
+        first = np.where(contracts.guarantee_term <= 1, later, first)
+        changes = (contracts.guarantee_term < contracts.term) & (first != later)
+        self._change = contracts.guarantee_term * changes
+        """The year in which a row's floor changes, or 0."""
+        self._first = _Floors(first, noise)
+        self._later = _Floors(np.where(changes, later, later[changes.argmax()]), noise)
+        self._used = {
+            year: (self._first.used_by(rows), self._later.used_by(rows))
+            for year in np.unique(self._change[changes]).tolist()
+            if (rows := np.flatnonzero(self._change == year)).size
+        }
+        self._horizon = int(contracts.term[changes].max(initial=0))
+
+        highest = max(self._first.nodes.max(), self._later.nodes.max()) - self._means.min()
         starts = floats([each.excess for each in scenarios])
-        lattice = Lattice(economy, [each.behaviour for each in scenarios], years, starts, highest)
-        self._growths = np.empty((len(scenarios), 2, order.size, years))
-        means, pairs = floats(self._means), np.arange(order.size * len(scenarios))
+        self._lattice = Lattice(economy, [each.behaviour for each in scenarios], years, starts, highest)
+        cells = self._first.nodes.size * max(len(self._used), 1) + 2 * self._horizon * self._later.nodes.size
+        if cells * np.prod(self._lattice.shape) > _MOST_CELLS:
+            raise InputError(
+                "With so little volatility, each pattern of guarantee and charge has to be valued by itself, "
+                'and there are too many. Round the rates, or raise "rate_vol" or "excess_vol".'
+            )
+        alike: dict[tuple[bytes, Behaviour], list[int]] = {}
+        for index, scenario in enumerate(scenarios):
+            alike.setdefault((self._means[index].tobytes(), scenario.behaviour), []).append(index)
+        self._level: dict[int, Floats] = {}
+        self._changed: dict[tuple[int, int], Floats] = {}
+        list((in_parallel if cells > 300 else map)(self._value, alike.values()))
 
-        def carry(batch: Ints) -> None:
-            chain, scenario = order[batch // len(scenarios)], batch % len(scenarios)
-            first, later, change, terms = patterns.chains[chain].T
-            floors = np.where(np.arange(years) < change[:, None], first[:, None], later[:, None])
-            growth = _carry(lattice, floors - means[scenario], [scenarios[each] for each in scenario], terms)
-            self._growths[scenario, :, chain] = growth.swapaxes(0, 1)
+    def _forward(self, indices: Sequence[int]) -> dict[int, Floats]:
+        """Keeps the growth on each first floor. Gives the law in each year of a change."""
+        lattice, nodes, means = self._lattice, self._first.nodes, self._means[indices[0]]
+        factors = lattice.factors(
+            nodes[:, None] - means, [self._scenarios[indices[0]].behaviour] * nodes.size
+        )
+        starts = floats([self._scenarios[index].excess for index in indices])
+        law = np.repeat(lattice.arrivals(0 * starts, starts)[:, None], nodes.size, axis=1)
+        growth, laws = np.ones((len(indices), 2, nodes.size, means.size)), {}
+        for year in range(1, means.size):
+            if year in self._used:
+                laws[year] = law[:, self._used[year][0]]
+            credited, kept = factors(year, nodes.size)
+            growth[:, 0, :, year] = np.einsum("snij,nij->sn", law, credited)
+            law *= kept
+            growth[:, 1, :, year] = law.sum(axis=(2, 3))
+            law = lattice.forward(law.reshape(-1, *lattice.shape)).reshape(law.shape)
+        self._level |= dict(zip(indices, growth, strict=True))
+        return laws
 
-        batches = np.split(pairs, range(lattice.batch, pairs.size, lattice.batch))
-        list((in_parallel if len(batches) > 8 else map)(carry, batches))
+    def _value(self, indices: Sequence[int]) -> None:
+        """For scenarios that differ only in ω(0). Later years' growth is carried back to meet the laws."""
+        lattice, nodes, laws = self._lattice, self._later.nodes, self._forward(indices)
+        behaviours = [self._scenarios[indices[0]].behaviour] * nodes.size
+        factors = lattice.factors(nodes[:, None] - self._means[indices[0]], behaviours)
+        values = np.empty((self._horizon, 2, nodes.size, *lattice.shape))
+        for year in reversed(range(min(laws, default=self._horizon), self._horizon)):
+            values[year] = factors(year, nodes.size)
+            step = max(lattice.batch // nodes.size, 1)
+            for start in range(year + 1, self._horizon, step):
+                later = values[start : start + step]
+                expected = lattice.backward(later.reshape(-1, *lattice.shape)).reshape(later.shape)
+                np.multiply(expected, values[year, 1], out=later)
+            if year in laws:
+                met = np.tensordot(laws[year], values[year:, :, self._used[year][1]], ((2, 3), (3, 4)))
+                for index, each in zip(indices, met, strict=True):
+                    self._changed[index, year] = each.transpose(2, 0, 3, 1)
 
     def growth(self, index: int, rows: Ints, years: int) -> Growth:
         """Of those rows, in the scenario with that index."""
-        contracts, scenario, chains = (
-            self._contracts,
-            self._scenarios[index],
-            self._growths[index][..., :years],
-        )
-        later = np.empty((2, rows.size, years))
-        for number in np.unique(self._group_of[rows]).tolist():
-            chosen = self._group_of[rows] == number
-            (_, offset, before, after), place = self._patterns.groups[number], self._place_in[rows[chosen]]
-            if after is None:
-                later[:, chosen] = chains[:, offset + before[place].astype(np.int64)]
-            else:
-                weights = (before[place, :, None] * after[place, None, :]).reshape(place.size, -1)
-                later[:, chosen] = weights @ chains[:, offset : offset + weights.shape[1]]
-        floor = np.where(
-            contracts.guarantee_term[rows] > 0, contracts.floor[rows], contracts.later_floor[rows]
-        )
-        excess = np.maximum(floor + contracts.charge[rows] - self._means[index][0], scenario.excess)
+        contracts, scenario, used = self._contracts, self._scenarios[index], self._first.used_by(rows)
+        later = self._first.weights(rows, used) @ self._level[index][:, used, :years]
+        for year in np.unique(self._change[rows]).tolist():
+            if year:
+                chosen, (before, after) = np.flatnonzero(self._change[rows] == year), self._used[year]
+                first, then = (
+                    self._first.weights(rows[chosen], before),
+                    self._later.weights(rows[chosen], after),
+                )
+                met = self._changed[index, year][..., : years - year]
+                pairs = (first[:, :, None] * then[:, None]).reshape(chosen.size, -1)
+                later[:, chosen, year : year + met.shape[-1]] = pairs @ met.reshape(2, pairs.shape[1], -1)
+        is_held = contracts.guarantee_term[rows] > 0
+        floor = np.where(is_held, contracts.floor[rows], contracts.later_floor[rows])
+        excess = np.maximum(floor + contracts.charge[rows] - self._means[index, 0], scenario.excess)
         later *= np.exp(scenario.behaviour.staying(excess))[:, None]
         later[0, :, 0] = np.exp(excess)
         return Growth(*later)
