@@ -468,6 +468,7 @@ def test_a_table_may_have_its_own_mortality():
             POLICY | {"policies": [[*TERM, "product"], [60, 2, 0, 9, 1, "endowment"]]},
             "surrender value",
         ),
+        ([HOUSE, asset("cash", -400)], {}, "row 3: with this overdraft"),
         ([HOUSE], {"tier2": 500}, "subordinated"),
         ([HOUSE], {"unit_linked_charge": 0.01}, "no unit-linked funds"),
     ],

@@ -50,7 +50,7 @@ class Contracts:
         """A few rows at a time, of about one term."""
         order = np.argsort(-self.term, kind="stable")
         while order.size:
-            rows, order = np.split(order, [max(_BLOCK_CELLS // int(self.term[order[0]]), 1)])
+            rows, order = np.split(order, [max(_BLOCK_CELLS // max(int(self.term[order[0]]), 1), 1)])
             yield rows, self.take(rows)
 
     def floors(self, years: int) -> Floats:

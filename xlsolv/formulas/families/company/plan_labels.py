@@ -100,9 +100,9 @@ NEW_BUSINESS_COLUMNS = (
     ),
     _optional(labels.years("term", "Term of new savings", optional=True, low=1, high=100, whole=True)),
     _optional(labels.years("age", "Savers' age", optional=True)),
-    _optional(rate("guaranteed_rate", "Their guaranteed rate", optional=True)),
+    _optional(rate("guaranteed_rate", "Their guaranteed rate", optional=True, low=-0.2, high=0.2)),
     _optional(labels.years("guarantee_term", "Years for which it holds", optional=True, whole=True)),
-    _optional(share("charge", "Their yearly charge", optional=True, high=0.2)),
+    _optional(share("charge", "Their yearly charge", optional=True, high=0.1)),
     _optional(labels.probability("lapse_rate", "Their lapse rate", optional=True)),
 )
 MIX_COLUMNS = (

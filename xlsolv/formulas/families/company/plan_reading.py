@@ -28,6 +28,8 @@ from xlsolv.spreadsheet.cells import is_blank, shown
 
 _MOST_SCENARIOS = 30
 _RATE_MOVES = 0.2
+_USUAL_SIZES = (1e-4, 10)
+"""Of a year's new business or capital, over the assets."""
 
 
 def _table(basis: Basis, name: str, columns: Sequence[Column]) -> Table:
@@ -43,6 +45,15 @@ def _in_plan(table: Table, years: int) -> list[int]:
             f"{first} lies after the plan's {years} years. Such rows have no effect: there are {late.sum()}."
         )
     return np.flatnonzero(~late).tolist()
+
+
+def _warn_of_units(table: Table, name: str, company: Company) -> None:
+    largest, assets = float(np.abs(table.numbers(name)).max()), float(company.all_holdings.value.sum())
+    if largest and not _USUAL_SIZES[0] * assets <= largest <= _USUAL_SIZES[1] * assets:
+        warn(
+            f'{table.name}: the largest "{name}" is {largest:,.10g}, and the assets are {assets:,.0f}. Check '
+            "that they are in the same unit."
+        )
 
 
 def _given_correlations(basis: Basis) -> tuple[Floats, dict[tuple[int, int], str]]:
@@ -151,6 +162,12 @@ def _read_capital(basis: Basis, company: Company, years: int) -> tuple[dict[int,
     injections, debts = (
         np.bincount(when[rows], table.numbers(name)[rows], years + 1) for name in ("injection", "debt")
     )
+    if not (table.numbers("injection").any() or table.numbers("debt").any()):
+        warn(
+            f'{table.name} has no amount under "injection" or "debt", so it has no effect. Check its headers.'
+        )
+    for name in ("injection", "debt"):
+        _warn_of_units(table, name, company)
     overpaid = np.flatnonzero(company.accounts.tier2 + np.cumsum(debts) < -1e-6)
     table.refuse(np.isin(when, overpaid[:1]), "debt", 'That repays more than is owed. Check it, and "tier2".')
     return dict(enumerate(injections.tolist())), dict(enumerate(debts.tolist()))
@@ -170,7 +187,14 @@ def _read_sale(table: Table, row: int, company: Company, years: int) -> Sale:
         )
     if unused := [*cells] * (product != "savings") + ["margin"] * (product != "pensions" and margin != 0):
         raise InputError(f'{table.place(row)}: "{unused[0]}" doesn\'t apply to {product}. Leave it empty.')
+    if product != "policies" and cost >= 0.5:
+        raise InputError(
+            f'{table.place(row)}: "acquisition_cost" is {cost:g}, which would be {cost:.0%} of the premium. '
+            f"If it is in per cent, enter {cost:g}%."
+        )
     if isinstance(like, Savings):
+        if "age" in cells and like.contracts.mortality is None:
+            warn(f'{table.place(row)}: "age" has no effect, because today\'s savers have no mortality.')
         savings = new_savings(like, year, volume, cells, table.place(row))
         return Sale(year, volume * (1 - cost), volume, savings)
     if product == "pensions":
@@ -191,6 +215,11 @@ def _read_new_rules(basis: Basis, company: Company) -> NewRules | None:
     if company.rules.year == 2027:
         warn('"rules_change_year" has no effect, because "rules" is 2027 already.')
         return None
+    if basis.whole("rules_change_year") > basis.whole("plan_years"):
+        warn(
+            f"{basis.describe('rules_change_year')}, which is after the plan ends. It counts the plan's "
+            "years from 1."
+        )
     market = read_market(basis, read_rules(basis, 2027))
     return NewRules(basis.whole("rules_change_year"), market, market.home.basic - company.market.home.basic)
 
@@ -206,19 +235,25 @@ def read_plan(basis: Basis, company: Company) -> Plan:
     mixes, sales = _read_mixes(basis, years), []
     if basis.has("new_business"):
         table = _table(basis, "new_business", plan_labels.NEW_BUSINESS_COLUMNS)
+        _warn_of_units(table, "volume", company)
         sales = [
             _read_sale(table, row, company, years)
             for row in _in_plan(table, years)
             if table.numbers("volume")[row]
         ]
-    share = basis.number("dividend_share")
+    share, accounts = basis.number("dividend_share"), company.accounts
+    injections, debts = _read_capital(basis, company, years)
+    owes = accounts.tier1_restricted + accounts.tier2 + accounts.tier3 > 0 or any(debts.values())
+    if owes and not basis.has("debt_rate"):
+        warn('There is subordinated debt but no "debt_rate", so the plan pays no interest on it. Add one.')
     return Plan(
         years,
         _read_returns(basis, company, mixes),
         basis.whole("reinvestment_term"),
         tuple(sales),
         mixes,
-        *_read_capital(basis, company, years),
+        injections,
+        debts,
         basis.number("debt_rate"),
         share,
         basis.number("target_coverage") if share or basis.has("target_coverage") else 0.0,
@@ -244,6 +279,19 @@ def read_stresses(basis: Basis, company: Company, years: int) -> dict[str, list[
         "size",
         "Enter the share that leaves, from 0 to 1.",
     )
+    table.refuse(
+        np.isin(kinds, ("equity", "property")) & (sizes > 1),
+        "size",
+        "This is a relative change: enter -0.3 or -30% for a fall of 30%.",
+    )
+    titles = [text.strip() for text in table.texts["scenario"]]
+    for row, title in enumerate(titles):
+        if fold(title) in ("", "central"):
+            raise InputError(
+                f'{table.place(row)}: "scenario" is {shown(title)}. Give each row its scenario\'s name, '
+                "which can't be central."
+            )
+    spelt = {fold(title): title for title in reversed(titles)}
     held = company.all_holdings
     scenarios: dict[str, list[Shock]] = {}
     idle = []
@@ -254,7 +302,7 @@ def read_stresses(basis: Basis, company: Company, years: int) -> dict[str, list[
             raise InputError(f'{table.place(row)}: {shock.kind} have no "sector". Leave it empty.')
         if sector and not struck(held, shock).any():
             idle.append((row, shock))
-        scenarios.setdefault(table.texts["scenario"][row].strip(), []).append(shock)
+        scenarios.setdefault(spelt[fold(titles[row])], []).append(shock)
     if idle:
         sectors = ", ".join(dict.fromkeys(shown(shock.sector) for _, shock in idle))
         warn(

@@ -205,6 +205,12 @@ def _check_bonds(holdings: Holdings, market: Market) -> None:
 
 def read_company(source: Source, basis: Basis) -> Company:
     rules, listed = read_rules(basis), read_assets(source, basis)
+    own = listed.value * ~listed.unit_linked
+    if own.min() < 0 and own.sum() < 0.1 * np.abs(own).sum():
+        raise InputError(
+            f"{listed.place(int(own.argmin()))}: with this overdraft, the company's own assets come to only "
+            f'{own.sum():,.10g}. Enter what is owed as "other_liabilities".'
+        )
     market = read_market(basis, rules)
     _check_bonds(listed, market)
     savings = None
