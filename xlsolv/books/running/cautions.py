@@ -25,7 +25,11 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
     (r"A few paths make up|paths have a default", LOW, ""),
     (r"nested SCR of", LOW, 'Raise "repeats" or "inner_paths", or set "scr_method" to exact.'),
     (r"quantile from three moments", LOW, "Rely on the simulated figures, as the report does."),
-    (r"\"valuation_date\" is still", HIGH, ""),
+    (
+        r"\"valuation_date\" is still|is mixed with the example's|over ten times|rules of 2027 are in",
+        HIGH,
+        "",
+    ),
     (r"rows are left out", HIGH, "Check the dates and terms of those rows, and the valuation date."),
     (
         r"basis was used for every row",

@@ -39,7 +39,7 @@ def _of_its_file(table: InputTable) -> frozenset[str]:
     )
 
 
-def _set_label(book: Book, template: Template, label: Label, value: Cell) -> Area:
+def set_label(book: Book, template: Template, label: Label, value: Cell) -> Area:
     """In the label's own row or, if it has none, the first spare one."""
     basis = find_area(book, BASIS)
     rows = book.read(basis)
@@ -63,7 +63,7 @@ def _clear_examples_date(book: Book, template: Template, texts: Mapping[str, str
     date, year = VALUATION_DATE, VALUATION_YEAR
     if year.name not in texts or date.name in texts or date.name not in example_labels(book, template):
         return []
-    return [_set_label(book, template, template.family.vocabulary.labels[date.name], None)]
+    return [set_label(book, template, template.family.vocabulary.labels[date.name], None)]
 
 
 def _warn_of_replaced(book: Book, template: Template, names: Collection[str]) -> None:
@@ -112,6 +112,6 @@ def apply_settings(
             changed.append(table_area(book, table))
         elif label.name not in used_once:
             is_word = isinstance(value, float) and not math.isfinite(value)
-            changed.append(_set_label(book, template, label, text if is_word else value))
+            changed.append(set_label(book, template, label, text if is_word else value))
     _warn_of_replaced(book, template, texts)
     return changed

@@ -25,14 +25,14 @@ from xlsolv.spreadsheet.addresses import Area
 from xlsolv.templates.catalogue import find_template, template_of
 
 
-def _require_ending(path: Path, ending: str) -> None:
+def require_ending(path: Path, ending: str) -> None:
     if path.suffix.lower() != ending.lower():
         raise InputError(f"{path.name} doesn't end in {ending}, so Excel would refuse it. Add that ending.")
 
 
 def new_workbook(name: str, path: Path, overwrite: bool = False, progress: Progress = silent) -> None:
     template = find_template(name)
-    _require_ending(path, ".xlsx")
+    require_ending(path, ".xlsx")
     if path.exists() and not overwrite:
         raise InputError(f"{path} already exists. Choose another name, or add --force to replace it.")
     replace_file(path, build(template, progress))
@@ -57,7 +57,7 @@ def finish(book: FileBook, changed: Sequence[Area], path: Path) -> None:
 def _open(path: Path, out: Path | None) -> FileBook:
     book = FileBook.open(path)
     if out is not None:
-        _require_ending(out, path.suffix)
+        require_ending(out, path.suffix)
         book.will_save_as(out)
     return book
 
@@ -112,7 +112,7 @@ def verify_workbook(path: Path, folder: Path | None = None, progress: Progress =
 def audit_workbook(path: Path, out: Path, folder: Path | None = None, progress: Progress = silent) -> str:
     """Returns the seal. Raises `OutOfDate`, and writes nothing, unless the workbook passes `verify`."""
     book = open_to_check(path, folder)
-    _require_ending(out, ".xlsx")
+    require_ending(out, ".xlsx")
     if out.exists() and out.samefile(path):
         raise InputError(f"The audit copy would replace {path.name} itself. Choose another name.")
     book.will_save_as(out)

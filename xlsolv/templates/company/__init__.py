@@ -3,7 +3,7 @@
 from xlsolv.books.declaring.report import report_pages
 from xlsolv.books.declaring.template import Headline, Template
 from xlsolv.formulas.families.company import COMPANY
-from xlsolv.templates.company import balance, board, official, workings
+from xlsolv.templates.company import balance, board, official, outlook, resilience, workings
 from xlsolv.templates.company.checks import checks
 from xlsolv.templates.company.inputs import SECTIONS, TABLES
 from xlsolv.templates.company.method import METHOD
@@ -17,6 +17,8 @@ _USUAL_STEP = (
 _STEPS = {name: 0.0 for name in COMPANY.vocabulary.labels if name not in _USUAL_STEP}
 """Each input that is moved costs a valuation, so only ten are."""
 _HEADLINE = Headline("Coverage today", coverage, steps=_STEPS | {"symmetric_adjustment": 0.02})
+_REPORT = outlook.PAGE, *resilience.PAGES, *balance.PAGES, *official.PAGES
+_PAGES = *_REPORT, outlook.WORKINGS, *workings.PAGES
 
 TEMPLATE = Template(
     "company",
@@ -24,7 +26,7 @@ TEMPLATE = Template(
     COMPANY,
     SECTIONS,
     TABLES,
-    report_pages(_HEADLINE, board.FIGURES, board.CHART, [*balance.PAGES, *official.PAGES, *workings.PAGES]),
+    report_pages(_HEADLINE, board.FIGURES, board.CHART, _PAGES),
     run,
     _HEADLINE,
     checks,

@@ -22,12 +22,11 @@ from xlsolv.formulas.families.company import business_rows
 from xlsolv.models.standard_formula import law
 from xlsolv.spreadsheet.cells import Rows
 from xlsolv.templates.company import reconciliation
-from xlsolv.templates.company.items import ADJUSTMENTS, TITLES
+from xlsolv.templates.company.items import ADJUSTMENTS, TITLES, shortened
 
 _LARGEST = 8
 _NOISE = 1e-7
 """Of a figure: a smaller change in it comes from the numerical method."""
-_NAME_LENGTH = 32
 
 BALANCE_ITEMS = {
     "assets": Field("Assets", AMOUNT, total=True, note="At market value."),
@@ -129,11 +128,6 @@ PAGES = (
     ReportPage("SCR", (_WATERFALL, MODULES, _SCENARIOS), (38, 18, 18, 18)),
     ReportPage("Comparisons", (_RULES_CHART, _RULES, *reconciliation.BLOCKS)),
 )
-
-
-def shortened(name: str) -> str:
-    """For a cell of a narrow column."""
-    return name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
 
 
 def _asset_users(valuation: Valuation) -> Rows:

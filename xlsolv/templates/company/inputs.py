@@ -35,7 +35,9 @@ _STARTING = {
     "unit_linked_term": 20,
     "dividend_share": 0.5,
     "target_coverage": 1.8,
+    "rules_change_year": 2,
     "paths": 10_000,
+    "decision_paths": 2_000,
     "new_business": _NEW_BUSINESS,
     "stresses": EXAMPLE_STRESSES,
 }
@@ -81,7 +83,8 @@ SECTIONS = (
     ),
     _section(
         "The plan and the board's limits",
-        "plan_years reinvestment_term dividend_share target_coverage debt_rate risk_appetite max_breach",
+        "plan_years rules_change_year reinvestment_term dividend_share target_coverage debt_rate "
+        "risk_appetite max_breach",
     ),
     _section("Simulation", "paths seed decision_paths frontier"),
 )
@@ -142,6 +145,12 @@ TODAYS_TABLES = (
         "curve",
         'In place of Swaps: "maturity" and "rate" (annual spot, without the volatility adjustment). Import '
         "takes EIOPA's monthly workbook.",
+    ),
+    _table(
+        "Liquid_rates",
+        "liquid_rates",
+        "Optional, beside Curve: the annual spot rates that the shocks of 2027 extrapolate from, as "
+        '"maturity", "rate" and "weight". A workbook that was written from a path has them.',
     ),
     _table(
         "Foreign_curves",

@@ -1,6 +1,9 @@
-"""The names that the pages give to the items of the standard formula."""
+"""The words that the company's pages share."""
 
 from collections.abc import Sequence
+from typing import Any
+
+from xlsolv.spreadsheet.cells import Rows
 
 TITLES = {
     "market": "Market risk",
@@ -31,6 +34,17 @@ TITLES = {
 }
 """In the order of the page SCR."""
 ADJUSTMENTS = ("adjustment_provisions", "adjustment_tax")
+_NAME_LENGTH = 32
+
+
+def shortened(name: str) -> str:
+    """For a cell of a narrow column."""
+    return name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
+
+
+def records(table: Rows) -> list[dict[str, Any]]:
+    """A formula's rows, each by the header."""
+    return [dict(zip(map(str, table[0]), row, strict=True)) for row in table[1:]]
 
 
 def listed(names: Sequence[str], last: str = "and") -> str:

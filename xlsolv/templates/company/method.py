@@ -35,6 +35,19 @@ _EQUATIONS = (
     "The risk margin is the cost of capital on each future year's SCR without market risk, discounted from "
     "that year's end on the basic curve, and tapered under the rules of 2027. Each life sub-module runs off "
     'with a driver of its own, unless "risk_margin_method" is proportional.',
+    "The plan moves the same company forward a year at a time, and values it as above on every path, after "
+    "that year's payments. The curve on a path is the model's own. Equity and property are lognormal, with a "
+    "premium over r, and the symmetric adjustment follows the equity index. One mean-reverting factor scales "
+    "all credit spreads, governments' too, and bonds are written down so that they are expected to keep "
+    '"spread_kept" of their spread. Values on a path are looked up in tables, from which the SCR is then '
+    'aggregated. "xlsolv path" writes any path as a workbook, and values it afresh.',
+    "A breach is eligible own funds under the SCR, today or at a year's end. An insolvent path stays in the "
+    "statistics. The capital to add or to pay out is the amount today at which the accepted share of the "
+    '"decision_paths" breach. The frontier runs the same paths with other shares of equity and property.',
+    "The own view is the 99.5% quantile of the first year's fall in net assets, discounted, before tax and "
+    "new capital. A risk's part is the worse of its two one-in-200 shocks, with ω following by its "
+    "correlation. The reverse stress is the shortest vector of independent shocks that reaches the limit: in "
+    "one year or, failing that, repeated over several.",
     "The capital that a risk, an asset or a contract uses follows Euler's rule: its size, times what a unit "
     "more of it adds to the basic SCR. It is negative for a bond that hedges the liabilities.",
 )
@@ -55,6 +68,14 @@ _ASSUMPTIONS = (
     "Deferred tax is an input, and isn't worked out from book values. A net deferred tax asset is tier 3. "
     "Subordinated debt is part of own funds, and counts within the limits of Article 82. Coverage is shown "
     "up to 10,000%.",
+    "In the plan, payments come from the assets, which then return to their mix by type. New bonds are "
+    "bought at par, with today's ratings and spreads, and cash earns r. New business, capital and dividends "
+    "fall at a year's end; whatever isn't said of new business is like the business in force. Tax on a "
+    "profit first fills the deferred tax up to today's, and the rest is paid. A dividend is a share of the "
+    'own funds above "target_coverage", and coverage is shown after it.',
+    "A stress strikes the central path, whose shocks are all nil, at the end of its year, and lasts. A move "
+    "in spreads spares the type government unless its sector is named. The sizes that come with the workbook "
+    "are illustrations.",
     "The comparison with 2027 keeps the company and the swap rates, and changes the extrapolation, the "
     "interest shocks, the correlation and the other parameters, and the risk margin, in that order. The "
     "volatility adjustment stays as entered, and the symmetric adjustment too, within each rules' limit.",
@@ -65,6 +86,12 @@ _LIMITS = (
     "Health, non-life, disability, revision, reinsurers' default and derivatives are not computed. Each can "
     "be entered as an amount. There is no matching adjustment, transitional measure, ring-fenced fund, "
     "undertaking-specific parameter or ancillary own funds.",
+    "Only term insurances lapse: the surrender values of other policies are not modelled. A pension's "
+    "reversion adds no capital at risk. Entered charges run off with the life payments in the risk margin. "
+    "An unrated bond counts as step 5 in concentration, even a bank's.",
+    "In the plan, deaths, ordinary lapses, expenses, defaults and exchange rates go as expected. Only the "
+    "stresses move the first three. Management takes no action beyond the plan. Chances come from a sample "
+    "of paths; the sheet Simulation has the standard error. The plan is not rebuilt in plain formulas.",
     "The reporting templates hold the rows for which xlsolv has a figure. They serve for review and "
     "reconciliation, and are not a filing.",
     "The sheet Details marks the law's parameters that rest on one second-hand source. So does the table of "

@@ -193,9 +193,11 @@ MINIMUM = Figures(
 _UNITS = tuple(Sentences(f"Forms_unit_{page}", "", 1, "note") for page in (1, 2, 3))
 
 PAGES = (
-    ReportPage("S.02.01", (_UNITS[0], _BALANCE), (64, 8, 20)),
-    ReportPage("S.23.01", (_UNITS[1], _OWN_FUNDS, _RESERVE), (36, 7, *[14] * 5)),
-    ReportPage("S.25.01, S.28.01", (_UNITS[2], _MODULES, _REQUIREMENT, LINEAR, MINIMUM), (50, 7, 16, 16, 16)),
+    ReportPage("S.02.01", (_UNITS[0], _BALANCE), (64, 8, 20), False),
+    ReportPage("S.23.01", (_UNITS[1], _OWN_FUNDS, _RESERVE), (36, 7, *[14] * 5), False),
+    ReportPage(
+        "S.25.01, S.28.01", (_UNITS[2], _MODULES, _REQUIREMENT, LINEAR, MINIMUM), (50, 7, 16, 16, 16), False
+    ),
 )
 
 
@@ -309,7 +311,7 @@ def official(valuation: Valuation, basis: Basis, words: Wording) -> Results:
         ([LINEAR, MINIMUM], _minimum(valuation)),
     ]
     unit = (
-        f"On this page amounts are in whole {words.currency or 'units'}, under the rules of "
+        f"This page is in whole {words.currency or 'units'}, unlike the others, under the rules of "
         f"{valuation.company.rules.year}. Each is rounded for itself, so a total may seem to be out by one."
     )
     return {note.name: [[unit]] for note in _UNITS} | {

@@ -26,7 +26,7 @@ from xlsolv.inputs.labels import fold
 from xlsolv.inputs.tables import Column, Table, read_table
 from xlsolv.spreadsheet.cells import is_blank, shown
 
-_MOST_SCENARIOS = 30
+MOST_SCENARIOS = 30
 _RATE_MOVES = 0.2
 _USUAL_SIZES = (1e-4, 10)
 """Of a year's new business or capital, over the assets."""
@@ -309,8 +309,8 @@ def read_stresses(basis: Basis, company: Company, years: int) -> dict[str, list[
             f"{len(idle)} of the stresses' rows move nothing, first {table.place(idle[0][0])}: no such "
             f'asset has the sector {sectors}. Fill in the assets\' "sector", or change the stresses.'
         )
-    if len(scenarios) > _MOST_SCENARIOS:
+    if len(scenarios) > MOST_SCENARIOS:
         raise InputError(
-            f"{table.name} has {len(scenarios)} scenarios, and the limit is {_MOST_SCENARIOS}. Delete some."
+            f"{table.name} has {len(scenarios)} scenarios, and the limit is {MOST_SCENARIOS}. Delete some."
         )
     return scenarios

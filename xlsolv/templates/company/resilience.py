@@ -1,0 +1,183 @@
+"""The pages on stresses and on decisions: the company's own view, its capital, and its mix of assets."""
+
+from xlsolv.books.declaring.exhibits import Bars, Exhibit
+from xlsolv.books.declaring.report import ReportPage
+from xlsolv.books.declaring.template import (
+    AMOUNT,
+    PERCENT,
+    TEXT,
+    Field,
+    Figures,
+    Results,
+    ResultTable,
+    Sentences,
+)
+from xlsolv.books.declaring.wording import Wording, chance, percent
+from xlsolv.formulas.families.company import MOST_SCENARIOS, own_view_rows, reverse_sentence, stress_rows
+from xlsolv.spreadsheet.cells import Rows
+from xlsolv.templates.company.items import TITLES, records, shortened
+from xlsolv.templates.company.study import Study
+
+_POINTS = "+0.0;-0.0;0"
+
+_EFFECTS = Bars(
+    "Stress_chart",
+    "Largest effect of each stress on coverage",
+    Field("Change, in percentage points", _POINTS),
+    12,
+    note="The example's stresses are illustrations, and no supervisor's. Set your own on Stresses.",
+    rows=24,
+)
+_STRESSES = ResultTable(
+    "Stresses_by_effect",
+    "The stresses, hardest first",
+    (
+        Field("Scenario", TEXT),
+        Field("Largest effect, points", _POINTS),
+        Field("In the year", "0"),
+        Field("Own funds change then", AMOUNT),
+        Field("Lowest coverage", "0%"),
+        Field("Coverage at the end", "0%"),
+    ),
+    MOST_SCENARIOS + 1,
+    "A shock strikes the central path at its year's end, and lasts. Savers' bonuses and the dividends "
+    "respond, and management does nothing else.",
+)
+_REVERSE = Sentences("Reverse_stress", "Reverse stress test", 3)
+
+_RISKS = {
+    **{risk: TITLES[risk] for risk in ("interest", "equity", "property", "spread")},
+    "crediting": "Savers' credited rate",
+    **{risk: TITLES[risk] for risk in ("concentration", "currency")},
+    "diversification": "Diversification",
+    "expected_gain": "Expected result",
+    "total": "Market risk",
+}
+_NOT_MODELLED = ("concentration", "currency")
+_VIEW_FINDING = Sentences("Own_view_finding", "", 1, "finding")
+_OWN_VIEW = Figures(
+    "Own_view",
+    "The fall in own funds in the worst year of 200",
+    tuple(Field(title, AMOUNT, total=risk == "total") for risk, title in _RISKS.items()),
+    ("Own view", "Standard formula"),
+    "Both are net of what savers absorb, and before tax. The own view comes from the plan's model, in which "
+    "government spreads move too. It leaves out concentration, currency, default, life and operational risk.",
+)
+_CAPITAL = Sentences("Capital_decision", "Capital", 2)
+_FRONTIER = Exhibit(
+    "Frontier_chart",
+    "Reward and risk of other asset mixes",
+    Field("Expected own funds at the end", AMOUNT),
+    7,
+    ("More or less in equity and property", "Today's mix"),
+    Field("Chance of a breach during the plan", PERCENT),
+    "lines",
+    points=("Today's mix",),
+    rows=17,
+)
+_MIXES = ResultTable(
+    "Frontier",
+    "The mixes",
+    (
+        Field("Mix", TEXT),
+        Field("Equity and property", "0%"),
+        Field("Expected own funds", AMOUNT),
+        Field("Chance of a breach", PERCENT),
+    ),
+    7,
+    "Each mix is held from today. Own funds include the dividends paid on the way. The chances come from "
+    "\"decision_paths\" paths, so that of today's mix may differ from the first page's.",
+)
+
+PAGES = (
+    ReportPage("Stress tests", (_EFFECTS, _STRESSES, _REVERSE), (32, *[12] * 5)),
+    ReportPage("Decisions", (_VIEW_FINDING, _OWN_VIEW, _CAPITAL, _FRONTIER, _MIXES), (38, 20, 20, 20)),
+)
+
+
+def stresses_page(study: Study, words: Wording) -> Results:
+    central, *scenarios = records(stress_rows(study.forecast, study.stresses))
+    last, finding = f"coverage_{study.years}", "The sheet Stresses has no scenario within the plan."
+    rows: Rows = [["No stress", None, None, None, central["lowest_coverage"], central[last]]]
+    for each in scenarios:
+        effect = 100 * each["effect"], words.year(each["effect_year"]), each["own_funds_effect"]
+        moved = effect if each["effect"] else (0.0, None, None)
+        rows.append([shortened(each["scenario"]), *moved, each["lowest_coverage"], each[last]])
+    if scenarios and (hardest := scenarios[0])["effect"] < 0:
+        breaches = sum(each["lowest_coverage"] < 1 for each in scenarios)
+        outcome = f"{breaches or 'None'} of the {len(scenarios)} {'go' if breaches > 1 else 'goes'}"
+        finding = (
+            f'"{shortened(hardest["scenario"])}" is the hardest stress, and takes coverage as low as '
+            f"{percent(hardest['lowest_coverage'])}. {outcome} under 100%."
+        )
+    elif scenarios:
+        finding = "No stress lowers coverage."
+    return {
+        **_EFFECTS.drawn(words, finding, [row[:2] for row in rows[1:]]),
+        _STRESSES.name: rows,
+        _REVERSE.name: [[reverse_sentence(found, limit)] for limit, found in study.reverse.items()],
+    }
+
+
+def _own_view(study: Study, words: Wording) -> Results:
+    risks = {row["risk"]: row for row in records(own_view_rows(study.forecast, study.outlook))}
+    own, formula = risks["total"]["own_view"], risks["total"]["standard_formula"]
+    finding = (
+        f"On the company's own view, the markets' worst year in 200 {'costs' if own >= 0 else 'still gains'} "
+        f"{words.amount(abs(own))}. The standard formula charges {words.amount(formula)}."
+    )
+    return {
+        _VIEW_FINDING.name: [[finding]],
+        _OWN_VIEW.name: [
+            [None if risk in _NOT_MODELLED else risks[risk]["own_view"], risks[risk]["standard_formula"]]
+            for risk in _RISKS
+        ],
+    }
+
+
+def _capital(study: Study, words: Wording) -> str:
+    aim = f"a chance of a breach of {study.accepted * 100:.6g}%"
+    if study.capital is None:
+        return (
+            f"No amount that is paid in or out today gives {aim}. If dividends pay new capital out again, "
+            'raise "target_coverage".'
+        )
+    if study.capital > 0:
+        return (
+            f"Adding {words.amount(study.capital)} today, invested like the other assets, would give {aim}."
+        )
+    if study.capital < 0:
+        return (
+            f"Paying out {words.amount(-study.capital)} today would leave {aim}. That is for the SCR alone: "
+            "the board's own limit, and the rules on what may be distributed, may allow less."
+        )
+    return f"The company is at about {aim}, so there is nothing to add or to pay out."
+
+
+def _frontier(study: Study, words: Wording) -> Results:
+    finding = 'No mixes were compared. Set "frontier" to yes on Inputs, or use Run Allocation.'
+    if allowed := [mix for mix in study.frontier if mix.breach.value <= study.accepted]:
+        best = max(allowed, key=lambda mix: mix.own_funds)
+        today = next(mix for mix in study.frontier if mix.is_todays)
+        which = "today's" if best.is_todays else f"against {percent(today.growth_share)} today"
+        finding = (
+            f"Of the mixes within the accepted chance, the one with {percent(best.growth_share)} in equity "
+            f"and property ({which}) earns most."
+        )
+    elif study.frontier:
+        safest = min(mix.breach.value for mix in study.frontier)
+        finding = f"No mix is within the accepted chance of a breach. The safest has {chance(safest)}."
+    points = [
+        [mix.breach.value, mix.own_funds, mix.own_funds if mix.is_todays else None] for mix in study.frontier
+    ]
+    return {
+        **_FRONTIER.drawn(words, finding, points),
+        _MIXES.name: [
+            ["Today's" if mix.is_todays else "Another", mix.growth_share, mix.own_funds, mix.breach.value]
+            for mix in study.frontier
+        ],
+    }
+
+
+def decisions_page(study: Study, words: Wording) -> Results:
+    return {**_own_view(study, words), _CAPITAL.name: [[_capital(study, words)]], **_frontier(study, words)}
