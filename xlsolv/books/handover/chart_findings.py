@@ -1,6 +1,7 @@
 """How a sheet's charts differ from the template's."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from xlsolv.books.handover.alignment import Aligned
 from xlsolv.books.handover.findings import Finding, mark, quoted, same
@@ -92,12 +93,13 @@ def chart_findings(reference: Reference, sheet: Aligned) -> tuple[list[Finding],
 
 def false_previews(book: Package, sheet: str) -> Iterator[Finding]:
     """A chart keeps a copy of its numbers, which a preview shows in place of the cells."""
-    for chart in book.view(sheet).drawings:
+    view_of = cache(book.view)
+    for chart in view_of(sheet).drawings:
         for source, points in chart.copies:
             area = named_area(source)
             if area is None or area.width > 1 or area.sheet not in book.sheets() or not points:
                 continue
-            view = book.view(area.sheet)
+            view = view_of(area.sheet)
             rows = range(area.top, min(area.top + area.height, book.extent(area.sheet).height))
             readings = [
                 [view.value(row, area.left) for row in rows if every or view.height(row)]

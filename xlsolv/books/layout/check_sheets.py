@@ -78,7 +78,7 @@ class _CheckWriter:
 
     def __init__(self, draft: Draft, sheet: Sheet, sources: Sources) -> None:
         self.draft, self.sheet, self.sources = draft, sheet, sources
-        self._assumption = cache(sources.assumption)
+        self._assumption, self._result = cache(sources.assumption), cache(sources.result)
         self.steps: dict[str, Area] = {}
         self.series: dict[str, Area] = {}
         self.differences: list[Area] = []
@@ -135,14 +135,14 @@ class _CheckWriter:
         row = self._add_row(step.meaning, step.unit, [_digits(format), styles.number(SCIENTIFIC)])
         value, own = self.steps.setdefault(step.name, row.part(0, 2)), row.part(0, 3)
         if isinstance(step.formula, Reported):
-            cell, place = self.sources.result(step.formula)
+            cell, place = self._result(step.formula)
             self._put(value, cell, format, {}, 0)
             words = f"{step.name}: taken from {place}, not rebuilt"
         else:
             self._put(value, step.formula, format, {}, 0)
             words = _in_words(step.name, step.formula) if isinstance(step.formula, str) else step.name
         if step.reported:
-            cell, place = self.sources.result(step.reported)
+            cell, place = self._result(step.reported)
             self.draft.cell_formulas.append(CellFormula(own, cell))
             words += f". Reported in {place}"
             for column in range(row.width):
@@ -212,7 +212,7 @@ class _CheckWriter:
         return CellFormula(cell, re.sub(r"(?<![\w.])(?=NORM\.S\.)", "_xlfn.", text))
 
     def _add_scope(self, check: CheckSheet) -> None:
-        ties = [f"{s.meaning} ({self.sources.result(s.reported)[1]})" for s in check.ties if s.reported]
+        ties = [f"{s.meaning} ({self._result(s.reported)[1]})" for s in check.ties if s.reported]
         for text, style in (
             (check.not_covered and f"Not covered: {check.not_covered}", styles.WARNING),
             (ties and f"Rebuilt here: {'; '.join(ties)}.", styles.PLAIN),

@@ -45,6 +45,7 @@ class FileBook:
         self._workbook = Workbook(package)
         self._values = Values(self._workbook)
         self._parsed: dict[str, Sheet] = {}
+        self._looks: Looks | None = None
         self._versions: dict[str, str] = {}
         self._list_sheets()
 
@@ -192,8 +193,10 @@ class FileBook:
 
     def view(self, sheet: str) -> SheetView:
         """Use it inside `viewing`."""
+        if self._looks is None or self._looks.is_outdated:
+            self._looks = Looks(self._workbook, self._values.styles)
         with self._sheet(sheet) as cells:
-            return SheetView(self._workbook, self._values, Looks(self._workbook, self._values.styles), cells)
+            return SheetView(self._workbook, self._values, self._looks, cells)
 
     def viewing(self) -> AbstractContextManager[None]:
         """Inside the block, malformed content is reported as damage."""

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain
+from typing import cast
 
 import numpy as np
 
@@ -28,7 +29,7 @@ from xlsolv.spreadsheet.calculation.values import (
 )
 from xlsolv.spreadsheet.cells import CellError, Rows
 
-_CACHED_RANGES = 16
+_CACHED_RANGES, _CACHED_CELLS = 16, 4096
 
 
 class _Circular(Unsupported):
@@ -56,12 +57,16 @@ class Calculator:
         self._changed = tuple(changed)
         self._results: dict[CellFormula, Value | Unsupported] = {}
         self._dependences: dict[tuple[Area, ...], Dependence] = {}
+        self._cell = lru_cache(_CACHED_CELLS)(self._read_range)
         self._range = lru_cache(_CACHED_RANGES)(self._read_range)
         self._constants = lru_cache(_CACHED_RANGES)(lambda area: _with_error(book.read(area)))
 
     def rows(self, formula: CellFormula) -> Rows:
         """The formula's fresh value, fitted to its area."""
-        return fitted(self._result(formula), formula.area.height, formula.area.width).tolist()
+        result, area = self._result(formula), formula.area
+        if area.height == area.width == 1 and type(result) in (float, str):
+            return [[cast(float | str, result)]]
+        return fitted(result, area.height, area.width).tolist()
 
     def needed(self, formula: CellFormula) -> Area:
         """The area that would show the formula's whole result, and no more."""
@@ -139,7 +144,7 @@ class Calculator:
         return stored
 
     def array(self, area: Area) -> Array:
-        return self._read_range(area) if area.height == area.width == 1 else self._range(area)
+        return self._cell(area) if area.height == area.width == 1 else self._range(area)
 
     def cells(self, area: Area) -> tuple[Rows, CellError | None]:
         check_size(area.height, area.width)

@@ -196,6 +196,9 @@ class Elementwise:
         if not any(isinstance(value, np.ndarray) for value in values):
             return self._one(*values)
         shape = common_shape(values)
+        are_numbers = all(v.dtype == float if isinstance(v, np.ndarray) else type(v) is float for v in values)
+        if are_numbers and (whole := self._all_at_once(values)) is not None:
+            return whole
         arrays = [as_array(value) for value in values]
         done, quick = self._quickly(arrays, shape)
         if done.all():
@@ -206,6 +209,16 @@ class Elementwise:
         batches = ([cells[i : i + _BATCH] for cells in rest] for i in range(0, len(rest[0]), _BATCH))
         result[~done] = np.fromiter(chain.from_iterable(map(self._many, batches)), object, len(rest[0]))
         return narrowed(result)
+
+    def _all_at_once(self, values: Sequence[Any]) -> Array | None:
+        """For numbers whose arrays have one shape, unless a result is not finite."""
+        shapes = {value.shape for value in values if isinstance(value, np.ndarray)}
+        if self.on_floats is None or len(shapes) > 1:
+            return None
+        shape = shapes.pop()
+        with np.errstate(all="ignore"):
+            result = self.on_floats(*(np.full(shape, value).ravel() for value in values))
+        return result.reshape(shape) if np.isfinite(result).all() else None
 
     def _many(self, arguments: list[list[Scalar]]) -> list[Any]:
         """Several times as fast as cell by cell, which is left for a batch that holds an error."""

@@ -69,6 +69,16 @@ class Looks:
         self._items = cache(styles.items)
         self._codes = BUILT_IN | styles.codes()
         self.of_style = cache(self._of_style)
+        self._styles, self._counts = styles, self._count(styles)
+
+    @staticmethod
+    def _count(styles: Styles) -> list[int]:
+        return [len(styles.items(section)) for section in ("cellXfs", "dxfs")]
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether styles have been added since. None is ever changed."""
+        return self._counts != self._count(self._styles)
 
     def _theme_colour(self, index: int) -> str:
         names = _THEME_ORDER.split()
