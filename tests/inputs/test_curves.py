@@ -183,7 +183,7 @@ def test_the_manuals_rate_is_kept_beside_another_curve_with_a_warning():
     assert (rate, '"curve_country"' in warning) == (0.03, True)
     assert noted(columns("maturity|rate|days|weight|forward", 0.03, 365, 0.3, 0.04)) == (0.03, "")
     assert "no spot rates" in refusal(columns("maturity|rate|forward", 0.03, 0.04), curve_country="forward")
-    assert "not one curve" in refusal(columns("maturity|USD spot", 0.03), curve_country="EUR")
+    assert 'holds one curve, "USD spot"' in noted(columns("maturity|USD spot", 0.03), curve_country="EUR")[1]
 
 
 @pytest.mark.parametrize(

@@ -65,9 +65,12 @@ def _wanted(found: list[Quotes], basis: Basis, wanted: str) -> list[Quotes]:
             f"{basis.describe(COUNTRY)}, but {shown(fits[0].name)} holds no spot rates. Choose another."
         )
     spots = list(filter(may_be_spot, found))
-    if len(spots) == 1 and not spots[0].eiopa and is_bare(spots[0].name):
+    if len(spots) == 1 and not spots[0].eiopa:
         if not set(words(wanted)) <= set(words(" ".join([spots[0].source, *spots[0].titles]))):
-            warn(f'"{COUNTRY}" has no effect, because {name} holds one curve.')
+            warn(
+                f'"{COUNTRY}" has no effect, because {name} holds one curve, '
+                f"{shown(spots[0].name or 'rate')}."
+            )
         return spots
     nearest = suggestion(wanted, [quotes.name for quotes in spots])
     raise InputError(f"{basis.describe(COUNTRY)}, which is not one curve of {name}. {nearest}")
