@@ -195,6 +195,8 @@ def test_years_that_nothing_explains():
     q, warning = read(rows, valuation_year=2020)
     assert (q, '"mortality_layout"' in warning) == (BY_YEAR[2][10], True)
     assert '"mortality_layout"' in refusal(rows, valuation_year=2040)
+    imported = as_rows(read_rates(as_source(rows, "Table"), basis(), ""))
+    assert "import the file again" in read(imported, valuation_year=2020, mortality_layout="calendar-year")[1]
     assert read(rows, mortality_column=1939) == (BY_YEAR[1][10], "")
     for corner in ("", "Year", "Jahr", "Year/Age"):
         rows[0][0] = corner

@@ -146,6 +146,11 @@ class Part:
         if role == "birth_year" and self.request.is_improvement:
             raise InputError(f"{self.block.place}: give improvements by calendar year, not by generation.")
         if role in ("birth_year", "calendar_year") or self.request.is_improvement:
+            if self.request.layout == (BY_CALENDAR if role == "birth_year" else BY_BIRTH):
+                warn(
+                    f'{self.block.place}: "{self.request.layout_label}" has no effect, since the header '
+                    f'says "{role}". Correct the header, or import the file again with that label.'
+                )
             return role == "birth_year"
         if self.request.layout in (BY_BIRTH, BY_CALENDAR):
             return self.request.layout == BY_BIRTH
