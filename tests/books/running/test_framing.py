@@ -152,3 +152,8 @@ def test_official_codes_and_a_long_listing_have_their_places():
         rows = [[f"Asset {n}", float(n)] for n in range(count)]
         place(book, listing).write(book, rows)
         assert place(book, listing).values(book) == rows
+
+
+def test_the_examples_stresses_on_the_users_own_rates_are_a_caution():
+    outcome = run(Stresses=TEMPLATE.tables[1].rows, short_rate=0.05)
+    assert any("stresses are still the example's" in w and '"short_rate"' in w for w in outcome.warnings)

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.books.editing import banner, copy_of, edited, input_cell, named, stored, values
+from xlsolv import evaluate
 from xlsolv.books.cells import live_formulas as live
 from xlsolv.hosts.file.workbooks import run_workbook, verify_workbook
 
@@ -50,3 +51,16 @@ def test_the_users_valuation_year_clears_the_examples_date(tmp_path):
         outcome = run_workbook(path, settings=QUICK)
         assert f"31 December {year}" in outcome.results["Heading_1"][0][0]
     assert input_cell(stored(path), "valuation_date").value is None and banner(path) == live.CURRENT
+
+
+def test_the_users_law_beats_the_examples_mortality_table(tmp_path):
+    path, law = (
+        with_pensioners(tmp_path, IN_ADVANCE),
+        {"makeham_a": 0.0002, "makeham_b": 3e-6, "makeham_c": 1.12},
+    )
+    with edited(path) as book:
+        for (label, value), pair in zip(named(book, "Basis")[-3:], law.items(), strict=True):
+            label.value, value.value = pair
+    expected = evaluate("ALLOC_STATUTORY", IN_ADVANCE, law | {"discount_rate": 0.025})
+    assert statutory(run_workbook(path, settings=QUICK)) == pytest.approx(expected)
+    assert [row[0] for row in values(stored(path), "Mortality")] == ["none"] and banner(path) == live.CURRENT

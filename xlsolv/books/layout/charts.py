@@ -46,7 +46,8 @@ def _look(chart: Chart, title: str) -> dict[str, Any]:
     if chart.kind == "fan":
         return {"line": {"color": NAVY, "width": 2.25}, "marker": {"type": "none"}}
     if chart.kind in ("columns", "stacked"):
-        return {"fill": {"color": _FILLS[chart.series.index(title) % len(_FILLS)]}, "gap": 60}
+        fills = (_DARK_BAND, *_FILLS[1:]) if chart.limits else _FILLS  # a line must show over it in grey
+        return {"fill": {"color": fills[chart.series.index(title) % len(fills)]}, "gap": 60}
     if title in chart.guides:
         dash = _DASHES[(chart.guides.index(title) + 1) % len(_DASHES)]
         return {"line": {"color": "#7F7F7F", "width": 1, "dash_type": dash}, "marker": {"type": "none"}}

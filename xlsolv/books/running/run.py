@@ -59,6 +59,7 @@ def run(book: Book, template: Template) -> Outcome:
     for placed in places:
         placed.check_room(results.get(placed.block.name, []))
 
+    told = precedence.write_values(book, cells, template, own_values)
     for table in template.tables:
         take_in(book, table, *cells.tables[table.name].shape)
     recorded = record.make(book, template, cells, inputs, prints)
@@ -67,5 +68,4 @@ def run(book: Book, template: Template) -> Outcome:
         placed.check_room(results[placed.block.name])
     for placed in places:
         placed.write(book, results[placed.block.name])
-    told = precedence.write_values(book, cells, template, own_values)
     return replace(outcome, warnings=[*told, *outcome.warnings], seal=stamp(book, template))

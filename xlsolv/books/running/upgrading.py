@@ -141,6 +141,8 @@ def upgrade(book: Replaceable, old: Template, new: Template) -> None:
 
     carried = {*_carry_basis(book, new, draft, moves), *_carry_axes(book, old, draft)}
     _map_blocks(book, old, blocks, draft, moves)
+    for area in filter(None, map(before.area, (*blocks, *tables))):
+        before.write(area, [[None] * area.width] * area.height)
     texts = {cell for page in before.pages.values() for cell in page.values.values() if isinstance(cell, str)}
     for sheet in replaced:
         carried.update(_carry_notes(book, sheet, texts, draft, moves))

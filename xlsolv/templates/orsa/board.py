@@ -7,10 +7,12 @@ from xlsolv.books.declaring.report import ReportPage, first_page, key_figures
 from xlsolv.books.declaring.template import AMOUNT, PERCENT, TEXT, Field, Inputs, Results, ResultTable
 from xlsolv.books.declaring.wording import Wording, chance, milestones, percent
 from xlsolv.books.declaring.workings import Workings
+from xlsolv.core.notes import warn
 from xlsolv.formulas.families.savings import MOST_PLAN_YEARS
 from xlsolv.inputs.basis import Basis
-from xlsolv.templates.orsa.layout import MOST_SCENARIOS
+from xlsolv.templates.orsa.layout import MOST_SCENARIOS, TABLES
 
+_SCENARIOS = next(table for table in TABLES if table.name == "Stresses")
 _YEARS = MOST_PLAN_YEARS + 1
 _LEVELS = "5%", "25%", "Median", "75%", "95%"
 _BREACH = "Chance of a breach during the plan"
@@ -196,7 +198,19 @@ def _resilience(words: Wording, found: Workings) -> Results:
     }
 
 
+def _warn_of_example_stresses(inputs: Inputs) -> None:
+    """They are levels and not moves, so from the user's own base a "rise" may be a fall."""
+    if _SCENARIOS.name in inputs.examples:
+        own = [f'"{name}"' for name, *_ in _SCENARIOS.rows[1:] if name not in inputs.examples]
+        if own:
+            warn(
+                "The stresses are still the example's, which were chosen for other values of "
+                f"{', '.join(own)}, so their names may mislead. Enter your own levels on the sheet Stresses."
+            )
+
+
 def report(inputs: Inputs, found: Workings) -> Results:
+    _warn_of_example_stresses(inputs)
     basis, key = inputs.basis, found["KeyFigures"]
     words = Wording.of(
         basis, max(abs(key[title][0]) for title in ("Own funds", "SCR", "Extra capital needed"))
