@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 from xlsolv.books.cells.examples import example_labels, mark_as_own
-from xlsolv.books.cells.input_cells import table_area, write_table
+from xlsolv.books.cells.input_cells import still_the_examples, table_area, write_table
 from xlsolv.books.declaring.names import BASIS, find_area
 from xlsolv.books.declaring.template import InputTable, Template
 from xlsolv.core.errors import InputError
@@ -71,7 +71,7 @@ def _warn_of_replaced(book: Book, template: Template, names: Collection[str]) ->
     replaced = {TABLE: LAW, "curve": next((group for group in _DISCOUNTING if group[0] in known), ())}
     for table in template.tables:
         for name in replaced.get(table.label or "", ()):
-            if name in names:
+            if name in names and table.name not in still_the_examples(book, template):  # a run clears those
                 corner = table_area(book, table).part(0, 0)
                 if fold(str(book.read(corner)[0][0])) != NO_TABLE:
                     warn(
