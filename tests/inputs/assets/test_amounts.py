@@ -85,6 +85,21 @@ def test_a_price_is_in_the_asset_s_currency_unless_its_header_says_otherwise():
     assert '"GBp"' in refusal(table(share | {"price": 3, "currency": "GBp"}), exchange_rates="GBP=1.1")
 
 
+@pytest.mark.parametrize("title", ["Book values", "Values excluding accrued interest", "As at 2024-12-31"])
+def test_a_title_that_says_the_values_are_others(title):
+    assert "a title says" in read([[title], *table(bond())])[1]
+
+
+def test_a_title_that_names_the_amounts_currency():
+    assert '"exchange_rates"' in refusal([["Amounts in USD"], *table(bond())])
+    holdings = held([["Amounts in USD"], *table(bond())], exchange_rates="USD=0.5")
+    assert (holdings.value[0], holdings.nominal[0]) == (49, 50)
+    assert [held([[title], *table(bond())]).value[0] for title in ("Montants en €", "USD bond mandate")] == [
+        98,
+        98,
+    ]
+
+
 def test_units_in_headers_and_titles():
     thousands = {"Valeur de marché (k€)": 98, "Nominal kEUR": 100}
     assert amounts(bond("market_value", "nominal", **thousands)) == [98_000, 100_000]

@@ -89,7 +89,8 @@ def test_frequencies_and_floaters():
 
 
 @pytest.mark.parametrize(
-    "cell", [dt.date(2028, 12, 31), "31/12/2028", "31 déc. 28", 47118, 20281231, "3", "3,0"]
+    "cell",
+    [dt.date(2028, 12, 31), "31/12/2028", "31 déc. 28", 47118, 20281231, "3", "3,0", "3Y", "36 Monate"],
 )
 def test_a_maturity_in_years_or_as_a_date(cell):
     assert held(table(bond(maturity=cell), bond())).maturity.tolist() == [3, 5]

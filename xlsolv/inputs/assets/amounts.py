@@ -15,12 +15,13 @@ from xlsolv.inputs.assets.layouts import is_simbel
 from xlsolv.inputs.assets.listing import Listing, each
 from xlsolv.inputs.numbers import BadValue, to_number
 from xlsolv.inputs.reading import stated
-from xlsolv.inputs.spelling import key, words
+from xlsolv.inputs.spelling import as_text, key, words
 from xlsolv.spreadsheet.cells import shown
 
 _NEAR_PAR = (0.25, 4.0)
 """Where the usual value of a bond lies, over its nominal."""
 _COMMON_CURRENCY = re.compile(r"(?:[kmt]|mio)?(eur|usd|gbp|chf|cad|nok|sek|dkk)(?:os?|[km]|000)?")
+_IN_A_UNIT = re.compile(r"\b(?:in|en|currency:?|devise ?:?|währung:?)\s+(\S+(?: \S+)?)", re.IGNORECASE)
 _IN_BRACKETS = re.compile(r"[(\[](?!TSD|MIO)([A-Z]{3})[)\]]")
 
 
@@ -215,9 +216,16 @@ def _named_currency(header: str) -> str:
 
 
 def _currency_of_values(listing: Listing, origin: Words) -> Words:
-    """What a TPT or a header says that the values are in; empty where nothing does."""
-    if listing.form == "plain":
-        return np.asarray(each(origin, lambda name: _named_currency(listing.heading(name))))
+    """What a TPT, a header or a title says that the values are in; empty where nothing does."""
+    if listing.form != "TPT":
+        header = listing.header
+        titles = " ".join(as_text(cell) for row in header.sheet.head.rows[: header.row] for cell in row)
+        titled = _named_currency(" ".join(_IN_A_UNIT.findall(titles[:2000])))
+
+        def named(name: str) -> str:
+            return _named_currency(listing.heading(name)) or titled * (name not in (*PRICES, "local_value"))
+
+        return np.asarray(each(origin, named))
     given = listing.read("fund_currency", currency_of, "Enter a currency's code, such as EUR.")
     return np.where(np.asarray(given, dtype=bool), given, "")
 

@@ -3,6 +3,7 @@
 from xlsolv.company.holdings import TYPES
 from xlsolv.inputs.columns import Column, headers
 from xlsolv.inputs.labels import Label, amount, text, years
+from xlsolv.inputs.spelling import phrases
 
 FUND, SUPRANATIONAL = "fund", "supranational"
 OWN_TYPES = (*TYPES, SUPRANATIONAL, FUND)
@@ -32,11 +33,18 @@ ASSET_COLUMNS = (
         "type_actif classe_d'actif classe_d'actifs classe_actif classe catégorie nature typ art anlageart "
         "anlageklasse assetklasse anlagekategorie kategorie wertpapierart",
     ),
-    _column(
+    Column(
         amount("market_value", "Value with accrued interest, in the reporting currency", low=-1e18),
-        "value mv fair_value market_val valuation valeur valeur_de_marché valeur_marché val_marche vm "
-        "valeur_boursière valeur_de_réalisation juste_valeur valorisation marktwert zeitwert kurswert "
-        "verkehrswert wert",
+        headers(
+            "value mv fair_value market_val valuation valeur valeur_de_marché valeur_marché val_marche vm "
+            "valeur_boursière valeur_de_réalisation juste_valeur valorisation marktwert zeitwert kurswert "
+            "verkehrswert wert"
+        ),
+        blanks=True,
+        other_kinds=phrases(
+            "book valu|amorti[sz]ed cost|valeurs? (nettes? )?comptable|buchwert|stressed|shocked",
+            "clean|(excluding|without|ex) accrud|pied de coupon|ohne stuckzins",
+        ),
     ),
     _money(
         "nominal",

@@ -10,6 +10,7 @@ from xlsolv.inputs.assets.columns import COLUMNS, HEADED, PRICES, S0602, TPT, VA
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.files import Document, Sheet
 from xlsolv.inputs.files.sheets import GridSheet
+from xlsolv.inputs.reading import VALUATION_DATE, valuation_day
 from xlsolv.inputs.spelling import as_text, is_number, key
 from xlsolv.inputs.tables.column_map import Choice, ignored_headers, read_column_map
 from xlsolv.inputs.tables.headers import Found, Header, best_header
@@ -62,7 +63,8 @@ class Block:
         if self.form == "plain" and (with_units := self.header.with_units(list(columns.values()), found)):
             found, first_row = with_units, first_row + 1
         ignored = frozenset(name for name, choice in choices.items() if choice.header is None)
-        return Layout(self.header, first_row, columns, found, {}, {}, ignored, ignored_headers(basis))
+        valuation = {} if (today := valuation_day(basis)) is None else {VALUATION_DATE.name: today}
+        return Layout(self.header, first_row, columns, found, {}, valuation, ignored, ignored_headers(basis))
 
 
 def _only(header: Header, name: str) -> Found:

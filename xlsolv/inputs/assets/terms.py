@@ -13,6 +13,7 @@ from xlsolv.inputs.assets.classes import Classes
 from xlsolv.inputs.assets.listing import Listing, each
 from xlsolv.inputs.assets.words import FLOATER, INDEXED, VARIABLE, ZERO, coupon_type_of, frequency_of, is_yes
 from xlsolv.inputs.dates import as_date, year_of, years_between
+from xlsolv.inputs.spelling import tenor
 from xlsolv.spreadsheet.cells import shown
 
 _PERPETUAL = re.compile(r".*(?<![\d.,])9999(?!\d).*|99991231|2958465|\d\d?\.\d\d?\.9999|perp.*|undated", re.I)
@@ -21,6 +22,11 @@ _FIRST_YEAR, _FIRST_SERIAL = 1900, 2300
 _HIGHEST_COUPON, _LOWEST_COUPON = 0.3, -0.05
 _DOUBTFUL_COUPON, _SMALL_PERCENTAGE = 0.1, 0.2
 _HIGHEST_IMPLIED = 0.15
+
+
+def _span(text: str) -> float:
+    """Years for text such as 10Y or 6 mois."""
+    return years if isinstance(years := tenor(text), float) else np.nan
 
 
 def _dated(listing: Listing, name: str, where: Bools) -> Bools:
@@ -42,12 +48,14 @@ def read_maturities(
     """Years to run, and day numbers where there are dates. A bond that has matured changes its class."""
     last_year = None if today is None else int(year_of(today)) + 70
     dated = _dated(listing, "maturity_date", debt)
-    mixed = _dated(listing, "maturity", debt & ~dated)
+    mixed, spans = _dated(listing, "maturity", debt & ~dated), np.full(listing.size, np.nan)
+    spans[mixed] = each(listing.texts("maturity")[mixed], _span, float)
+    mixed &= np.isnan(spans)
     days = np.fmin(
         listing.days("maturity_date", dated, last_year), listing.days("maturity", mixed, last_year)
     )
     dated |= mixed
-    years = np.where(dated, np.nan, listing.numbers("maturity", False))
+    years = np.where(dated, np.nan, np.fmin(spans, listing.numbers("maturity", False)))
     years[years >= 9999] = np.nan
     if listing.has("maturity"):
         both = listing.readings("maturity").both
