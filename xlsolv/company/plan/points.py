@@ -26,8 +26,10 @@ from xlsolv.company.savings import (
 from xlsolv.core.arrays import Floats, Ints, floats
 from xlsolv.models.crediting.contracts import Contracts, Growth, RunOff
 
-_SINGLES, _POOLS, _KINDS, _PATTERNS, _OUTLINES, _POINTS = 12, 8, 128, 1024, 40, 300
+_SINGLES, _POOLS, _KINDS, _PATTERNS, _OUTLINES, _POINTS = 12, 8, 128, 1024, 40, 600
 LOWEST_FLOOR = -0.3
+_FADING = 0.7 * 0.96 ** np.arange(40)
+"""How much each year's floor matters to a value."""
 CHAINS = ("base", *DEATHS, *LAPSE_SHOCKS, "expense")
 
 
@@ -65,14 +67,14 @@ class Groups:
 
         weights, planned = column(lambda _, c: c.reserve) + 1e-300, np.arange(years + 1)
         early = column(lambda since, c: floors(c, planned) * (planned + since <= years))
-        late = column(lambda _, c: floors(c, np.array([1, 3, 5, 7, 10, 13, 17, 22])))
+        late = column(lambda _, c: floors(c, np.arange(_FADING.size)) * _FADING)
         largest = np.argsort(-weights, kind="stable")[:_SINGLES]
         largest = largest[(weights[largest] > 0.02 * weights.sum()) | (weights.size <= _SINGLES)]
         keys = column(lambda since, c: np.full(len(c), _SINGLES + since))
         keys[largest] = np.arange(largest.size)
         first = np.unique(keys, return_inverse=True)[1]
         pool = refined(first, early, weights, int(first.max()) + _POOLS)
-        every = np.hstack([late, column(others)])
+        every = np.hstack([late / 2, column(others)])
         wanted = (early, _KINDS), (late, _PATTERNS), (late, _OUTLINES), (every, _POINTS)
         kind, pattern, outline, point = (
             refined(pool, x, weights, int(pool.max()) + most) for x, most in wanted
