@@ -1,6 +1,6 @@
 """Sets xlsolv up in .venv beside this file, then runs it. Needs only Python 3.11 or newer.
 
-python start.py demo      run an ORSA into orsa.xlsx and print its coverage table
+python start.py demo      run a company's ORSA into company.xlsx and print its coverage by year
 python start.py test      run the tests; further arguments go to pytest
 python start.py install   or any other xlsolv command
 """
@@ -50,9 +50,9 @@ def main(arguments: "list[str]") -> None:
         call(PYTHON, "-m", "benchmarks", *arguments[1:], folder=ROOT)
     elif arguments[0] == "demo":
         set_up("tables")
-        if not Path("orsa.xlsx").exists():
-            call(PYTHON, "-m", "xlsolv", "new", "orsa", "orsa.xlsx")
-        call(PYTHON, "-m", "xlsolv", "run", "orsa.xlsx", *arguments[1:])
+        if not Path("company.xlsx").exists():
+            call(PYTHON, "-m", "xlsolv", "new", "company", "company.xlsx")
+        call(PYTHON, "-m", "xlsolv", "run", "company.xlsx", *arguments[1:])
     else:
         set_up("tables")
         call(PYTHON, "-m", "xlsolv", *arguments)

@@ -31,9 +31,8 @@ def test_links_lead_somewhere(page):
 def test_the_walk_through_runs(tmp_path, monkeypatch, xlsolv_cli):
     page = (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "contracts.csv").write_text(
-        re.search(r"```csv\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8"
-    )
+    for name, text in re.findall(r"`(\w+\.csv)`:\s+```csv\n(.*?)```", page, re.DOTALL):
+        (tmp_path / name).write_text(text, encoding="utf-8")
     commands = [shlex.split(line)[1:] for line in re.findall(r"^xlsolv .*", page, re.MULTILINE)]
     for command in commands:
         status, _, err = xlsolv_cli(*command)

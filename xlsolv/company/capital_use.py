@@ -55,9 +55,9 @@ def asset_capital(valuation: Valuation) -> Floats:
 def business_capital(valuation: Valuation, most: int) -> list[tuple[str, str, float, float]]:
     """The place, item, best estimate and part of the net basic SCR of the rows with the largest parts.
 
-    It counts the life risks and interest, not what savers absorb of losses on other assets.
+    It counts the life risks alone: interest is a risk of assets and liabilities together.
     """
-    slopes, scenarios = _marginal(valuation, net=True), chosen_scenarios(valuation)
+    slopes, scenarios = _marginal(valuation, net=True), {"lapse": chosen_scenarios(valuation)["lapse"]}
     scenarios |= {name: name for name in (*DEATHS, "expense")}
     tables: list[tuple[str, Callable[[int], str], Mapping[str, Floats]]]
     tables = [(each.book.item, each.book.place, each.rows) for each in valuation.books]
