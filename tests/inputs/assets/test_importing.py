@@ -66,6 +66,13 @@ def test_the_same_assets_under_another_file_s_name_are_pointed_out(load):
     assert "also in the rows from q3.xlsx, and count twice" in load.said
 
 
+def test_a_workbook_s_imported_list_is_told_from_its_results(load, tmp_path):
+    sheet, results = load([], "list.xlsx", table(bond())), table(bond(market_value=1))
+    assert held(workbook_file(tmp_path, Classified=results, Assets=sheet)).value.tolist() == [98]
+    with pytest.raises(InputError, match='Choose one with the label "sheet"'):
+        held(workbook_file(tmp_path, Bonds=results, More=results))
+
+
 def test_rows_are_not_added_under_other_headers(load):
     with pytest.raises(InputError, match="headers other than ours"):
         load(table(bond(Devise="USD")), "more.xlsx", table(bond(currency="EUR")))

@@ -194,7 +194,8 @@ def find_blocks(
                 'C0170), and name this file with the label "asset_details".'
             )
         raise InputError(best.header.missing("market_value"))
-    positions = _one([block for block in held if block.is_telling] or held, document.name)
+    ours = [block for block in held if is_imported(block.header)]  # a company workbook has results too
+    positions = _one(ours or [block for block in held if block.is_telling] or held, document.name)
     details = None
     if not positions.has("cic") and positions.has("id") and not is_imported(positions.header):
         every = blocks_in(apart or document, basis.without("sheet"), choices)
