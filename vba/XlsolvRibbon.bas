@@ -46,11 +46,21 @@ Public Sub XlsolvReport(control As IRibbonControl)
     If HasWorkbook() Then WriteFromCopy "report", "report", "pdf"
 End Sub
 
-Public Sub XlsolvUpgrade(control As IRibbonControl)
-    Dim hasMacros As Boolean
+Public Sub XlsolvWritePath(control As IRibbonControl)
+    Dim whichPath As String, whichYear As String, target As String, snapshot As String
     If Not HasWorkbook() Then Exit Sub
-    hasMacros = (ActiveWorkbook.FileFormat = xlOpenXMLWorkbookMacroEnabled)
-    WriteFromCopy "upgrade", "upgraded", CStr(IIf(hasMacros, "xlsm", "xlsx"))
+    whichPath = InputBox("Which path of the plan? Enter worst, central, or a path's number.", "xlsolv", "worst")
+    If whichPath = "" Then Exit Sub
+    whichYear = InputBox("At the end of which year? Enter a year of the plan, such as 3, or its calendar year.", "xlsolv")
+    If whichYear = "" Then Exit Sub
+    target = PathToSave("path", CopysEnding())
+    If target = "" Then Exit Sub
+    snapshot = SavedCopy()
+    If snapshot <> "" Then Press "path", snapshot, whichPath & vbLf & whichYear & vbLf & target
+End Sub
+
+Public Sub XlsolvUpgrade(control As IRibbonControl)
+    If HasWorkbook() Then WriteFromCopy "upgrade", "upgraded", CopysEnding()
 End Sub
 
 ' Excel stores the add-in's path with each workbook, and on another person's machine the path differs.
@@ -108,6 +118,10 @@ Private Function PathToSave(ByVal suggested As String, ByVal ending As String) A
     chosen = Application.GetSaveAsFilename(suggested & "." & ending, ending & " files,*." & ending)
 #End If
     If VarType(chosen) = vbString Then PathToSave = chosen
+End Function
+
+Private Function CopysEnding() As String
+    CopysEnding = IIf(ActiveWorkbook.FileFormat = xlOpenXMLWorkbookMacroEnabled, "xlsm", "xlsx")
 End Function
 
 ' For a button that makes a new file from the active workbook, and leaves the workbook as it is.

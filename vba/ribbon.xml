@@ -24,6 +24,9 @@
           <button id="xlsolvRun" label="Run" size="large" imageMso="CalculateNow"
                   onAction="XlsolvRibbon.XlsolvRun" screentip="Run this workbook"
                   supertip="Run whichever template is active. Esc stops it. If the run fails or is stopped, the earlier results stay."/>
+          <button id="xlsolvWritePath" label="Write path" size="large" imageMso="SheetInsert"
+                  onAction="XlsolvRibbon.XlsolvWritePath" screentip="Write out a path and a year"
+                  supertip="Write the company as it stands on one path of the plan, at the end of one year, as a company workbook of its own, and open it."/>
         </group>
         <group id="xlsolvFormulas" label="Formulas">
           <menu id="xlsolvInsert" label="Insert formula" size="large" imageMso="FunctionWizard"

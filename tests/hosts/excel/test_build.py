@@ -141,7 +141,7 @@ def test_the_ribbon_has_every_button_each_with_an_icon_and_a_tip(addin):
     root = ribbon(addin)
     assert set(root.xpath("//*[@size]/@label")) == {
         *("New", "Import", "Run ORSA", "Run Allocation", "Run", "Insert formula"),
-        *("Verify", "Audit copy", "Repair links", "Self-test", "Help", "Report", "Upgrade"),
+        *("Verify", "Audit copy", "Repair links", "Self-test", "Help", "Report", "Upgrade", "Write path"),
     }
     for control in root.iter("{*}button", "{*}menu"):
         assert all(

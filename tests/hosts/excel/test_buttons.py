@@ -36,7 +36,7 @@ def least_work(name):
     """Settings that make a template's simulations small."""
     template = templates()[name]
     listed = {label for section in template.sections for label in section.values}
-    sizes = {"paths": 2000, "inner_paths": 0, "repeats": 0}
+    sizes = {"paths": 2000, "inner_paths": 0, "repeats": 0, "decision_paths": 0}
     labels = template.family.vocabulary.labels
     return [(key, f"{max(size, labels[key].low):g}") for key, size in sizes.items() if key in listed]
 

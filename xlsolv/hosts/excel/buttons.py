@@ -30,6 +30,7 @@ from xlsolv.hosts.excel.platforms import Mac, Platform
 from xlsolv.hosts.excel.selftest import scratch, self_test
 from xlsolv.hosts.faults import describe_fault
 from xlsolv.hosts.file import workbooks
+from xlsolv.hosts.file.paths import write_path
 from xlsolv.hosts.file.reporting import write_report
 from xlsolv.hosts.file.upgrading import upgrade_workbook
 from xlsolv.spreadsheet.addresses import Area
@@ -229,6 +230,18 @@ def _upgrade(excel: _Excel, snapshot: str, target: str) -> list[str]:
     return [f"Wrote {out}. {excel.active} is as it was."]
 
 
+def _write_path(excel: _Excel, snapshot: str, answers: str) -> list[str]:
+    which, year, target = answers.split("\n", 2)
+    book = excel.book
+    with _temporary(excel, snapshot) as path:
+        out = _new_file(target, path.suffix)
+        lines = write_path(
+            path, out, which, year, book.folder, partial(book.progress, text="Writing the path")
+        )
+    excel.open(out)
+    return lines
+
+
 def _self_test(excel: _Excel, *_: str) -> list[str]:
     rows = self_test(excel.app, excel.platform)
     excel.show("Self-test", rows, heading=3)
@@ -252,6 +265,7 @@ ACTIONS: dict[str, Callable[[_Excel, str, str], list[str]]] = {
     "audit": _audit,
     "report": _report,
     "upgrade": _upgrade,
+    "path": _write_path,
     "self-test": _self_test,
     "help": _help,
 }
