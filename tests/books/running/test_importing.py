@@ -100,8 +100,9 @@ def test_a_curve_is_recognised_and_keeps_its_source(imported):
     ]
 
 
-def test_a_doubt_that_the_import_settled_does_not_return(tmp_path, imported):
-    file = text_file(tmp_path, "remaining_term,duration,reserve,lapse flag\n15,5,1000,0\n")
+@pytest.mark.parametrize("term", ["remaining_term", "terme"])
+def test_a_doubt_that_the_import_settled_does_not_return(tmp_path, imported, term):
+    file = text_file(tmp_path, f"{term},duration,reserve,lapse flag\n15,5,1000,0\n")
     path, out = imported("orsa", file, "--set", "column_map=lapse_rate=none")
     assert 'not in the file: "count"' in out
     with collect() as notes:

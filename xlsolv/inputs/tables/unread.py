@@ -64,6 +64,8 @@ _SNAPSHOT = keys(
     "valuation_date reporting_date as_of as_of_date date_d'arrêté date_arrêté stichtag scenario szenario"
 )
 _AS_AT = re.compile(r"\b(?:at|as of|au|zum|per|stichtag)\W+(\d{1,4}\W+\w+\W+\d{2,4})", re.IGNORECASE)
+_FROM_TODAY = "terme"
+"""SimBEL's header for the years still to run."""
 _AGEING = ("elapsed", "issue_date")
 """Columns that cast doubt on what a plain "term" counts from."""
 _STATUS = keys("status policy_status statut état vertragsstatus")
@@ -113,7 +115,7 @@ def answered(layout: Layout, wanted: Sequence[Column]) -> set[int]:
     for index, text in _unknown(layout).items():
         if key(text) in codes or any(_resembles(text, column) for column in ignored):
             indices.add(index)
-    if "term" in layout.recipes or (term and term.is_mapped):
+    if "term" in layout.recipes or (term and (term.is_mapped or key(term.header) == _FROM_TODAY)):
         indices |= {found.index for name in _AGEING for found in header.matches.get(name, ())}
     return indices
 
@@ -140,7 +142,7 @@ def _term(layout: Layout) -> Iterator[str]:
             f"{shown(text)} was read as the years still to run, since nothing gives the years in force. Add "
             f'a column "elapsed" or "issue_date", or confirm it: set "column_map" to remaining_term={text}.'
         )
-    elif term and not term.is_mapped and key(term.header) != "terme":  # SimBEL's counts from today
+    elif term and not term.is_mapped and key(term.header) != _FROM_TODAY:
         for name in _AGEING:
             for since in header.matches.get(name, ())[:1]:
                 yield (
