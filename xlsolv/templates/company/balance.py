@@ -210,7 +210,5 @@ def rules_page(steps: list[Step], words: Wording) -> Results:
         f"largest cause: {cause.lower()}."
     )
     bars = [(first, values[0][-1], "total"), *((name, row[-1]) for name, row in changes), (last, None)]
-    return {
-        **_RULES_CHART.drawn(words, finding, bars),
-        _RULES.name: [[first, *values[0]], *([name, *row] for name, row in changes), [last, *values[-1]]],
-    }
+    rows: Rows = [[name, *row] for name, row in ((first, values[0]), *changes, (last, values[-1]))]
+    return {**_RULES_CHART.drawn(words, finding, bars), _RULES.name: rows}

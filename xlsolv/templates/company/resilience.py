@@ -53,7 +53,7 @@ _RISKS = {
     "expected_gain": "Expected result",
     "total": "Market risk",
 }
-_NOT_MODELLED = ("concentration", "currency")
+_LACKING = {"own_view": ("concentration", "currency"), "standard_formula": ("crediting", "expected_gain")}
 _VIEW_FINDING = Sentences("Own_view_finding", "", 1, "finding")
 _OWN_VIEW = Figures(
     "Own_view",
@@ -129,7 +129,7 @@ def _own_view(study: Study, words: Wording) -> Results:
     return {
         _VIEW_FINDING.name: [[finding]],
         _OWN_VIEW.name: [
-            [None if risk in _NOT_MODELLED else risks[risk]["own_view"], risks[risk]["standard_formula"]]
+            [None if risk in lacking else risks[risk][view] for view, lacking in _LACKING.items()]
             for risk in _RISKS
         ],
     }
