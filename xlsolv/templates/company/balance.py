@@ -175,10 +175,10 @@ def scr_steps(valuation: Valuation) -> list[tuple[str, float | None]]:
 
 def scr_page(valuation: Valuation, words: Wording) -> Results:
     gross, net, parts = valuation.charges(), valuation.charges(net=True), contributions(valuation)
-    largest = max((*law.MARKET, *law.MODULES[1:]), key=gross.__getitem__)
+    largest = max(law.MODULES, key=gross.__getitem__)
     finding = (
-        f"The largest risk is {TITLES[largest].lower().removesuffix(' risk')}, at "
-        f"{words.amount(gross[largest])} gross. The SCR is {words.amount(gross['scr'])}."
+        f"{TITLES[largest]} is the largest module, at {words.amount(gross[largest])} gross. After "
+        f"diversification and what savers and tax absorb, the SCR is {words.amount(gross['scr'])}."
     )
     chosen = chosen_scenarios(valuation)
     lapse = {"lapse_up": "a rise", "lapse_down": "a fall", "lapse_mass": "a mass lapse"}[chosen["lapse"]]

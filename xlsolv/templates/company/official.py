@@ -165,8 +165,8 @@ LINEAR = Figures(
     "S.28.01 Linear formula for life insurance",
     _rows("""
         R0200 *Linear MCR, life
-        R0210 With profit participation: guaranteed benefits
-        R0220 With profit participation: future discretionary benefits
+        R0210 With profits: guaranteed benefits
+        R0220 With profits: future discretionary benefits
         R0230 Index-linked and unit-linked obligations
         R0240 Other life and health obligations
         R0250 Total capital at risk
@@ -190,13 +190,14 @@ MINIMUM = Figures(
     ("Value",),
     codes=("C0070",),
 )
-_UNITS = tuple(Sentences(f"Forms_unit_{page}", "", 1, "note") for page in (1, 2, 3))
+_UNITS = tuple(Sentences(f"Forms_unit_{page}", "", 1, "note") for page in (1, 2))
 
 PAGES = (
-    ReportPage("S.02.01", (_UNITS[0], _BALANCE), (64, 8, 20), False),
-    ReportPage("S.23.01", (_UNITS[1], _OWN_FUNDS, _RESERVE), (36, 7, *[14] * 5), False),
+    ReportPage("S.02.01", (_UNITS[0], _BALANCE), (64, 8, 20)),
     ReportPage(
-        "S.25.01, S.28.01", (_UNITS[2], _MODULES, _REQUIREMENT, LINEAR, MINIMUM), (50, 7, 16, 16, 16), False
+        "S.23 S.25 S.28",
+        (_UNITS[1], _OWN_FUNDS, _RESERVE, _MODULES, _REQUIREMENT, LINEAR, MINIMUM),
+        (47, 6, 14, 14, 13, 13, 13),
     ),
 )
 

@@ -11,7 +11,7 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Progress, calculating
 from xlsolv.formulas.families.company import WrittenCompany, forecast, read_outlook, written_company
-from xlsolv.inputs.basis import NO_TABLE
+from xlsolv.inputs.basis import NO_TABLE, Basis
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.cells import shown
 from xlsolv.templates.company.reading import leftovers, valuation_of
@@ -58,22 +58,24 @@ def _chosen(inputs: Inputs, which: str, when: str, progress: Progress) -> tuple[
     return written_company(ready, basis, number, year), number, year
 
 
-def _write(book: Book, template: Template, company: WrittenCompany) -> None:
-    """A label that is taken out goes back to its default or, if it has none, leaves an empty row."""
+def _write(book: Book, template: Template, company: WrittenCompany, old: Basis) -> None:
+    """A label that is taken out goes back to its default or, if it is optional, leaves an empty row."""
     sheets, known = {table.label: table for table in template.tables}, template.family.vocabulary
-    basis = find_area(book, BASIS)
-    rows = {label.name: row for row, (cell, _) in enumerate(book.read(basis)) if (label := known.get(cell))}
+    area = find_area(book, BASIS)
+    rows = {label.name: row for row, (cell, _) in enumerate(book.read(area)) if (label := known.get(cell))}
     write_table(book, template.tables[0], company.assets)
     write_table(book, REPORTED, REPORTED.rows)
     for name, value in company.changes.items():
         label = known.labels[name]
         if name in sheets:
             write_table(book, sheets[name], value if isinstance(value, list) else [[NO_TABLE]])
-        if value is None and name in rows and label.default is None:
-            book.write(basis.part(rows[name], 0, 1, 2), [[None, None]])
-        elif name not in sheets and (name in rows or value not in (None, label.default)):
-            assert not isinstance(value, list), name
-            set_label(book, template, label, label.default if value is None else value)
+        elif value is None and label.optional:
+            if name in rows:
+                book.write(area.part(rows[name], 0, 1, 2), [[None, None]])
+        elif (new := label.default if value is None else value) is not None:
+            assert not isinstance(new, list), name
+            if not (old.has(name) or label.default is not None) or label.read(new) != old.cell(name):
+                set_label(book, template, label, new)
 
 
 def _comparison(planned: Mapping[str, float], inputs: Inputs) -> list[str]:
@@ -97,7 +99,7 @@ def become_path(book: Book, template: Template, which: str, when: str, progress:
         company, number, year = _chosen(inputs, which.strip().lower(), when.strip(), progress)
     words = Wording.of(inputs.basis, 0)
     title = f"{f'path {number}' if number else 'the central path'} in {words.when(year)}"
-    _write(book, template, company)
+    _write(book, template, company, inputs.basis)
     name = template.family.vocabulary.labels["company_name"]
     set_label(book, template, name, f"{words.company or 'The company'}, on {title}")
     return [f"The company on {title}.", *_comparison(company.figures, read_inputs(book, template))]
