@@ -52,9 +52,21 @@ def test_an_insolvent_company_is_told_so_and_the_capital_named_mends_it():
     found = run(**poor)
     assert "Own funds are negative today" in text(found, "Answer")
     assert (figure(found, "Chance of a breach"), figure(found, "Dividend that can be paid")) == (1, 0)
-    scale = 1 + figure(found, "Capital to add") / sum(row[2] for row in ASSETS[1:-1])
-    richer = [[*row[:2], row[2] * scale, row[3] and row[3] * scale, *row[4:]] for row in ASSETS[1:-1]]
-    assert 0.04 <= figure(run(**poor | {"Assets": [ASSETS[0], *richer]}), "Chance of a breach") <= 0.05
+    for share, is_enough in ((1, True), (0.998, False)):
+        scale = 1 + share * figure(found, "Capital to add") / sum(row[2] for row in ASSETS[1:-1])
+        richer = [[*row[:2], row[2] * scale, row[3] and row[3] * scale, *row[4:]] for row in ASSETS[1:-1]]
+        breach = figure(run(**poor | {"Assets": [ASSETS[0], *richer]}), "Chance of a breach")
+        assert (breach <= 0.05) == is_enough
+
+
+def test_a_stress_on_a_sector_that_no_asset_has_is_not_shown_as_harmless():
+    header = ["scenario", "year", "shock", "size", "sector"]
+    found = run(
+        **ANNUITIES,
+        Stresses=[header, ["Oil", 1, "equity", -0.4, "energy"], ["Crash", 1, "equity", -0.4, None]],
+    )
+    assert [row[0] for row in found["Stresses_by_effect"]] == ["No stress", "Crash", "Oil"]
+    assert text(found, "Stresses_missed").startswith('Not fully applied: "Oil". ')
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from xlsolv import InputError
 from xlsolv.books.cells.input_cells import read_inputs
 from xlsolv.books.layout.check_sheets import TOLERANCE
 from xlsolv.books.running.cautions import HIGH, cautions
+from xlsolv.books.running.run import run as run_in_place
 from xlsolv.core.notes import collect
 from xlsolv.formulas.families.company import EXAMPLE_ASSETS
 from xlsolv.templates.company import TEMPLATE, workings
@@ -97,6 +98,7 @@ def test_the_first_page_says_what_was_entered_and_what_is_taken_as_diversified(f
 )
 def test_the_checks_rebuild_the_results(changes, sheets):
     draft = draft_with(**changes)
+    run_in_place(draft, TEMPLATE)
     found = differences(TEMPLATE, read_inputs(draft, TEMPLATE), draft=draft)
     assert len(found) == sheets and max(found.values()) <= TOLERANCE
 
@@ -109,7 +111,7 @@ def test_reported_figures_are_set_beside_ours():
     assert rows["SCR"] == approx([10e6, scr, scr - 10e6, scr / 10e6 - 1])
     assert rows["Absorbed by tax"][0] == -2e5
     assert '"Market risk"' in text(found, "Reconciliation_finding")
-    assert "same unit" in run(**ANNUITIES, Reported=[["item", "amount"], ["scr", 10e3]])["warnings"][-1]
+    assert "same unit" in " ".join(run(**ANNUITIES, Reported=[["item", "amount"], ["scr", 10e3]])["warnings"])
     with pytest.raises(InputError, match=r'Reported row \d+: "scr" is given twice'):
         run(**ANNUITIES, Reported=[*reported, ["scr", 1]])
 

@@ -26,7 +26,7 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
     (r"nested SCR of", LOW, 'Raise "repeats" or "inner_paths", or set "scr_method" to exact.'),
     (r"quantile from three moments", LOW, "Rely on the simulated figures, as the report does."),
     (
-        r"\"valuation_date\" is still|is mixed with the example's|over ten times|rules of 2027 are in",
+        r"\"valuation_date\" is still|is mixed with the example's|rules of 2027 are in",
         HIGH,
         "",
     ),

@@ -67,7 +67,7 @@ _ASSET_USERS = ResultTable(
 )
 _BUSINESS_USERS = ResultTable(
     "Business_by_capital",
-    "The contracts that use the most capital",
+    "The contracts that use the most capital, for life risks",
     (
         Field("Where it is", TEXT),
         Field("Business", TEXT),
@@ -75,8 +75,8 @@ _BUSINESS_USERS = ResultTable(
         Field("Capital used", AMOUNT),
     ),
     _LARGEST,
-    "Each row's part of the net basic SCR, through life risks and interest rates. It is negative for a "
-    "row whose value falls with the bonds' in the interest scenario, and so offsets their loss.",
+    "Each row's part of the net basic SCR through deaths, lapses and expenses, after diversification. Market "
+    "risk is not shared out among them.",
 )
 
 _WATERFALL = Waterfall("SCR_chart", "From the risks to the SCR", Field("Amount", AMOUNT), 16, rows=22)

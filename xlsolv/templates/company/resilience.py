@@ -15,7 +15,7 @@ from xlsolv.books.declaring.template import (
 from xlsolv.books.declaring.wording import Wording, chance, percent
 from xlsolv.formulas.families.company import MOST_SCENARIOS, own_view_rows, reverse_sentence, stress_rows
 from xlsolv.spreadsheet.cells import Rows
-from xlsolv.templates.company.items import TITLES, records, shortened
+from xlsolv.templates.company.items import TITLES, listed, records, shortened
 from xlsolv.templates.company.study import Study
 
 _POINTS = "+0.0;-0.0;0"
@@ -43,6 +43,7 @@ _STRESSES = ResultTable(
     "A shock strikes the central path at its year's end, and lasts. Savers' bonuses and the dividends "
     "respond, and management does nothing else.",
 )
+_MISSED = Sentences("Stresses_missed", "", 1, "notice")
 _REVERSE = Sentences("Reverse_stress", "Reverse stress test", 3)
 
 _RISKS = {
@@ -90,7 +91,7 @@ _MIXES = ResultTable(
 )
 
 PAGES = (
-    ReportPage("Stress tests", (_EFFECTS, _STRESSES, _REVERSE), (32, *[12] * 5)),
+    ReportPage("Stress tests", (_EFFECTS, _STRESSES, _MISSED, _REVERSE), (32, *[12] * 5)),
     ReportPage("Decisions", (_VIEW_FINDING, _OWN_VIEW, _CAPITAL, _FRONTIER, _MIXES), (38, 20, 20, 20)),
 )
 
@@ -112,7 +113,11 @@ def stresses_page(study: Study, words: Wording) -> Results:
         )
     elif scenarios:
         finding = "No stress lowers coverage."
+    missed = listed([f'"{shortened(name)}"' for name in study.missing_sectors[:3]])
+    more = " and others" * (len(study.missing_sectors) > 3)
+    notice = f"Not fully applied: {missed}{more}. No asset has a sector that is named there. See Cautions."
     return {
+        _MISSED.name: [[notice]] if missed else [],
         **_EFFECTS.drawn(words, finding, [row[:2] for row in rows[1:]]),
         _STRESSES.name: rows,
         _REVERSE.name: [[reverse_sentence(found, limit)] for limit, found in study.reverse.items()],
@@ -136,22 +141,22 @@ def _own_view(study: Study, words: Wording) -> Results:
 
 
 def _capital(study: Study, words: Wording) -> str:
-    aim = f"a chance of a breach of {study.accepted * 100:.6g}%"
+    aim = f"the chance of a breach within {study.accepted * 100:.6g}%"
     if study.capital is None:
         return (
-            f"No amount that is paid in or out today gives {aim}. If dividends pay new capital out again, "
+            f"No amount paid in or out today just brings {aim}. If dividends pay new capital out again, "
             'raise "target_coverage".'
         )
     if study.capital > 0:
         return (
-            f"Adding {words.amount(study.capital)} today, invested like the other assets, would give {aim}."
+            f"Adding {words.amount(study.capital)} today, invested like the other assets, would bring {aim}."
         )
     if study.capital < 0:
         return (
-            f"Paying out {words.amount(-study.capital)} today would leave {aim}. That is for the SCR alone: "
+            f"Paying out {words.amount(-study.capital)} today would just keep {aim}. That is for the SCR alone: "
             "the board's own limit, and the rules on what may be distributed, may allow less."
         )
-    return f"The company is at about {aim}, so there is nothing to add or to pay out."
+    return "The chance of a breach is about the one accepted, so there is nothing to add or to pay out."
 
 
 def _frontier(study: Study, words: Wording) -> Results:

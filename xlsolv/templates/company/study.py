@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.company.plan import decisions
 from xlsolv.company.plan.outlook import Outlook
+from xlsolv.company.plan.stresses import struck
 from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress, part_of
 from xlsolv.formulas.families.company import (
@@ -30,6 +31,8 @@ class Study:
     columns: Mapping[str, Sequence[float]]
     """Those of COMPANY_PLAN."""
     stresses: Mapping[str, Sequence[Mapping[str, float]]]
+    missing_sectors: Sequence[str]
+    """The scenarios with a shock to a sector that no asset has."""
     reverse: Mapping[float, decisions.ReverseStress | None]
     """By the coverage that is reached."""
     accepted: float
@@ -87,6 +90,12 @@ def study(inputs: Inputs, progress: Progress) -> Study:
     projection, columns = forecast.projection, plan_columns(forecast, outlook)
     scenarios = read_stresses(basis, forecast.valuation.company, forecast.plan.years)
     stresses = forecast.stressed(scenarios, part_of(progress, 0.35, 0.65))
+    held = forecast.valuation.company.all_holdings
+    missing = [
+        name
+        for name, shocks in scenarios.items()
+        if any(s.sector and not struck(held, s).any() for s in shocks)
+    ]
     reverse = {}
     for limit in sorted({1.0, forecast.plan.appetite}):
         reverse[limit] = decisions.reverse_stress(projection, limit)
@@ -95,4 +104,4 @@ def study(inputs: Inputs, progress: Progress) -> Study:
     capital, frontier = _agreeing(found.amount, columns["breach_by_prob"][-1], accepted), []
     if basis.option("frontier") == "yes":
         frontier = decisions.frontier(projection, decision_paths(basis), part_of(progress, 0.8, 1.0))
-    return Study(forecast, outlook, columns, stresses, reverse, accepted, capital, frontier)
+    return Study(forecast, outlook, columns, stresses, missing, reverse, accepted, capital, frontier)
