@@ -38,9 +38,9 @@ def show_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]
 
 
 def show_results(template: Template, results: Results) -> None:
-    """The report's pages that fit on one sheet of paper, without their charts."""
+    """The report's pages that fit on one sheet of paper, without their charts or the official forms."""
     first, *others = template.pages
-    pages = [first, *(page for page in others if page.one_page)]
+    pages = [first, *(page for page in others if page.one_page and not page.is_form)]
 
     def shown(cell: Cell, format: str) -> str:
         if format == AMOUNT and isinstance(cell, float | int):

@@ -66,7 +66,7 @@ def test_a_stress_on_a_sector_that_no_asset_has_is_not_shown_as_harmless():
         Stresses=[header, ["Oil", 1, "equity", -0.4, "energy"], ["Crash", 1, "equity", -0.4, None]],
     )
     assert [row[0] for row in found["Stresses_by_effect"]] == ["No stress", "Crash", "Oil"]
-    assert text(found, "Stresses_missed").startswith('Not fully applied: "Oil". ')
+    assert text(found, "Missed_sectors_note").startswith('Not fully applied: "Oil". ')
 
 
 @pytest.mark.parametrize(

@@ -208,6 +208,11 @@ class Page:
     one_page: bool = False
     """It shrinks, if it must, to print on one page."""
 
+    @property
+    def is_form(self) -> bool:
+        """Whether it holds official reporting templates, whose amounts are in full."""
+        return any(isinstance(block, Figures) and block.codes for block in self.blocks)
+
 
 @dataclass(frozen=True)
 class Inputs:

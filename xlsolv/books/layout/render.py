@@ -143,7 +143,9 @@ def render(draft: Draft, first: str | None = None) -> bytes:
             _write_formula(worksheet, sheet, formula, format_of)
         corners = {(formula.area.top, formula.area.left) for formula in formulas}
         for cell in sorted((sheet.values.keys() | sheet.styles.keys()) - corners):
-            _write_value(worksheet, *cell, sheet.values.get(cell), format_of(sheet.styles.get(cell, {})))
+            of_column = sheet.column_styles[cell[1]] if cell[1] < len(sheet.column_styles) else {}
+            style = sheet.styles.get(cell, of_column)
+            _write_value(worksheet, *cell, sheet.values.get(cell), format_of(style))
         for row, spec in sheet.charts:
             _add_chart(draft, workbook, worksheet, row, spec)
         if sheet.name == first:

@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 from xlsolv.books.cells.result_cells import wrapped
 from xlsolv.books.declaring import report
-from xlsolv.books.declaring.template import Inputs, Results, Template
-from xlsolv.books.declaring.wording import ROUNDING, Wording, counted, unit_rounding_to
+from xlsolv.books.declaring.template import Inputs, Page, Results, Template
+from xlsolv.books.declaring.wording import ROUNDING, UNITS, Wording, counted, unit_rounding_to
 from xlsolv.books.running.cautions import HIGH, Caution, cautions
 from xlsolv.books.running.drivers import driver_chart
 from xlsolv.core.notes import Notes
@@ -22,9 +22,15 @@ _EXAMPLE_DATE = (
 
 def _headings(template: Template, words: Wording) -> Results:
     company = words.company or "No company name given"
-    line = f"{template.title}  ·  {words.dated}  ·  Amounts in {words.units}"
+    in_full = replace(words, unit=UNITS[0])
+
+    def line(page: Page) -> str:
+        return (
+            f"{template.title}  ·  {words.dated}  ·  Amounts in {(in_full if page.is_form else words).units}"
+        )
+
     return {report.COMPANY.name: [[company]]} | {
-        report.heading(number).name: [[line]] if number == 1 else [[f"{company}  ·  {line}"]]
+        report.heading(number).name: [[line(page) if number == 1 else f"{company}  ·  {line(page)}"]]
         for number, page in enumerate(template.pages, start=1)
         if page.in_report
     }

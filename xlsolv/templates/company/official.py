@@ -8,7 +8,6 @@ import numpy as np
 
 from xlsolv.books.declaring.report import ReportPage
 from xlsolv.books.declaring.template import WHOLE, Field, Figures, Results, Sentences
-from xlsolv.books.declaring.wording import Wording
 from xlsolv.company.today import Valuation
 from xlsolv.inputs.basis import Basis
 from xlsolv.models.standard_formula import capital, law
@@ -190,13 +189,13 @@ MINIMUM = Figures(
     ("Value",),
     codes=("C0070",),
 )
-_UNITS = tuple(Sentences(f"Forms_unit_{page}", "", 1, "note") for page in (1, 2))
+_NOTES = tuple(Sentences(f"Forms_rules_{page}", "", 1, "note") for page in (1, 2))
 
 PAGES = (
-    ReportPage("S.02.01", (_UNITS[0], _BALANCE), (64, 8, 20)),
+    ReportPage("S.02.01", (_NOTES[0], _BALANCE), (64, 8, 20)),
     ReportPage(
         "S.23 S.25 S.28",
-        (_UNITS[1], _OWN_FUNDS, _RESERVE, _MODULES, _REQUIREMENT, LINEAR, MINIMUM),
+        (_NOTES[1], _OWN_FUNDS, _RESERVE, _MODULES, _REQUIREMENT, LINEAR, MINIMUM),
         (47, 6, 14, 14, 13, 13, 13),
     ),
 )
@@ -303,7 +302,7 @@ def _minimum(valuation: Valuation) -> Mapping[str, Any]:
     }
 
 
-def official(valuation: Valuation, basis: Basis, words: Wording) -> Results:
+def official(valuation: Valuation, basis: Basis) -> Results:
     balance = balance_cells(valuation)
     cells: list[tuple[Sequence[Figures], Mapping[str, Any]]] = [
         ([_BALANCE], balance),
@@ -311,11 +310,8 @@ def official(valuation: Valuation, basis: Basis, words: Wording) -> Results:
         ([_MODULES, _REQUIREMENT], _requirement(valuation)),
         ([LINEAR, MINIMUM], _minimum(valuation)),
     ]
-    unit = (
-        f"This page is in whole {words.currency or 'units'}, unlike the others, under the rules of "
-        f"{valuation.company.rules.year}. Each is rounded for itself, so a total may seem to be out by one."
-    )
-    return {note.name: [[unit]] for note in _UNITS} | {
+    rules = f"Under the rules of {valuation.company.rules.year}. Rounding may leave a total out by one."
+    return {note.name: [[rules]] for note in _NOTES} | {
         block.name: [
             list(row) if isinstance(row := found[field.code], Sequence) else [row] for field in block.fields
         ]

@@ -43,7 +43,7 @@ _STRESSES = ResultTable(
     "A shock strikes the central path at its year's end, and lasts. Savers' bonuses and the dividends "
     "respond, and management does nothing else.",
 )
-_MISSED = Sentences("Stresses_missed", "", 1, "notice")
+_MISSED = Sentences("Missed_sectors_note", "", 1, "notice")
 _REVERSE = Sentences("Reverse_stress", "Reverse stress test", 3)
 
 _RISKS = {
@@ -153,8 +153,8 @@ def _capital(study: Study, words: Wording) -> str:
         )
     if study.capital < 0:
         return (
-            f"Paying out {words.amount(-study.capital)} today would just keep {aim}. That is for the SCR alone: "
-            "the board's own limit, and the rules on what may be distributed, may allow less."
+            f"Paying out {words.amount(-study.capital)} today would just keep {aim}. That is for the SCR "
+            "alone: the board's own limit, and the rules on what may be distributed, may allow less."
         )
     return "The chance of a breach is about the one accepted, so there is nothing to add or to pay out."
 

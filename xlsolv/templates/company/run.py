@@ -46,6 +46,6 @@ def run(inputs: Inputs, progress: Progress) -> Results:
         **scr_page(valuation, words),
         **rules_page(_rule_change(valuation, basis), words),
         **compared,
-        **official(valuation, basis, words),
+        **official(valuation, basis),
         **workings(valuation),
     }
