@@ -159,6 +159,14 @@ def test_one_sexs_table_says_when_it_values_the_other(headers):
     assert "given for female" in read(rows, mortality_table_female=rows, sex="female")[1]
 
 
+@pytest.mark.parametrize(
+    ("name", "is_male"), [("TH0002.csv", True), ("qx_men.csv", True), ("annex h.csv", False)]
+)
+def test_a_files_name_may_give_the_sex(tmp_path, name, is_male):
+    file = text_file(tmp_path, "age,qx\n80,0.5\n81,1\n", name=name)
+    assert ("is male" in read(file, sex="female")[1]) == is_male
+
+
 def test_a_policy_of_the_other_sex_is_pointed_out():
     policies = [["entry_age", "term", "elapsed", "sum_insured", "sex"], [75, 10, 1, 1000, "F"]]
     with collect() as notes:

@@ -19,7 +19,7 @@ from xlsolv.inputs.mortality.blocks import Block
 from xlsolv.inputs.mortality.entries import ULTIMATE, Candidate, Entries, Measure, Reading, to_rates, within
 from xlsolv.inputs.mortality.labels import BY_ATTAINED_AGE, BY_BIRTH, BY_CALENDAR, BY_ENTRY_AGE
 from xlsolv.inputs.reading import DECIMAL_MARK, Dialect
-from xlsolv.inputs.spelling import as_text, key, saying
+from xlsolv.inputs.spelling import as_text, key, saying, words
 from xlsolv.inputs.values import Context, require
 from xlsolv.spreadsheet.addresses import column_letters
 from xlsolv.spreadsheet.cells import is_blank, shown
@@ -99,7 +99,8 @@ class Part:
     def sex(self) -> int | None:
         if self.group is not None and self.group.sex is not None:
             return self.group.sex
-        own, above = (headings.sex_in(texts) for texts in (self._own, self._above))
+        name = " ".join(word for word in words(self.block.sheet.name) if len(word) > 1)  # as in TH0002.csv
+        own, above = (headings.sex_in(texts) for texts in (self._own, [*self._above, name]))
         return next((sex for sex in (own, self.implied_sex, above) if sex is not None), None)
 
     def _measure(self) -> Measure | None:
