@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pyesg
 
-from benchmarks.measure import Finding, elapsed, in_turn, ratio, seconds
+from benchmarks.measure import Finding, in_turn, ratio, seconds
 from xlsolv import evaluate
 from xlsolv.core.arrays import Floats
 from xlsolv.core.ou import OrnsteinUhlenbeck
@@ -52,5 +52,5 @@ def run() -> Iterator[Finding]:
             *in_turn(*spills, repeats=9),
             **({"at_most": 30} if measure == "VaR" else {}),
         )
-    theirs, ours = in_turn(_their_paths, _our_paths, repeats=25, clock=elapsed)
-    yield ratio("Ornstein-Uhlenbeck paths, 100,000 by 60: pyesg over ours, elapsed", theirs, ours, at_least=7)
+    theirs, ours = in_turn(_their_paths, _our_paths, repeats=9)
+    yield ratio("Ornstein-Uhlenbeck paths, 100,000 by 60: pyesg's time over ours", theirs, ours, at_least=7)

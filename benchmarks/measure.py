@@ -34,10 +34,6 @@ def with_children() -> float:
     return time.process_time() + times.children_user + times.children_system
 
 
-elapsed = time.perf_counter
-"""The clock for how long a user waits, where work on several cores is meant to count."""
-
-
 def seconds(
     work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = with_children
 ) -> float:

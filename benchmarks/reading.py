@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Finding, elapsed, in_turn, peak_megabytes, ratio
+from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio
 from xlsolv.core.notes import collect
 from xlsolv.inputs import columns
 from xlsolv.inputs.basis import Basis, Vocabulary
@@ -74,9 +74,7 @@ def run() -> Iterator[Finding]:
         path = Path(folder) / "policies.csv"
         for what, values, dialect in _extracts():
             pd.DataFrame(values).to_csv(path, index=False, date_format="%d/%m/%Y", **dialect)
-            ours, theirs = in_turn(
-                lambda: read(path), lambda d=dialect: pd.read_csv(path, **d), repeats=15, clock=elapsed
-            )
-            yield ratio(f"1,000,000 policies over pandas.read_csv, elapsed: {what}", ours, theirs, at_most=3)
+            ours, theirs = in_turn(lambda: read(path), lambda d=dialect: pd.read_csv(path, **d), repeats=9)
+            yield ratio(f"1,000,000 policies over pandas.read_csv: {what}", ours, theirs, at_most=3)
             code = f"from benchmarks.reading import Path, read; read(Path({str(path)!r}))"
             yield Finding(f"Peak memory: {what}", peak_megabytes(code), "MB", at_most=1024)

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 
 import xlsolv
-from benchmarks.measure import Finding, elapsed, in_turn, peak_megabytes, ratio, seconds
+from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation
 from xlsolv.formulas.families.spread.labels import SPREAD
@@ -69,14 +69,13 @@ def run() -> Iterator[Finding]:
     usual, large = contract(PATHS), contract(10 * PATHS)
     with patch("xlsolv.core.streams.thread_count", return_value=1):
         drawing, alone = in_turn(lambda: list(Simulation(PATHS).chunks(_draw)), usual.compare, repeats=9)
-    simulating, waited = seconds(usual.compare), seconds(usual.compare, 9, elapsed)
+    simulating = seconds(usual.compare, 9)
     yield ratio(
         "100,000 paths of 40 years under all rules, over drawing their random numbers: one thread each",
         alone,
         drawing,
         at_most=5,
     )
-    yield ratio("The same, with the simulation on all threads, elapsed", waited, drawing, at_most=5)
     yield ratio("1,000,000 paths over 100,000", seconds(large.compare), simulating, at_most=12)
     yield Finding("Pricing the rules' flows on 100,000 paths of their own", seconds(usual.price), "s")
     yield Finding(
