@@ -26,7 +26,7 @@ from xlsolv.company.savings import (
 from xlsolv.core.arrays import Floats, Ints, floats
 from xlsolv.models.crediting.contracts import Contracts, Growth, RunOff
 
-_SINGLES, _POOLS, _KINDS, _PATTERNS, _OUTLINES, _POINTS = 12, 8, 128, 1024, 40, 600
+_SINGLES, _POOLS, _KINDS, _PATTERNS, _OUTLINES, _POINTS = 12, 8, 128, 1024, 128, 1024
 LOWEST_FLOOR = -0.3
 _FADING = 0.7 * 0.96 ** np.arange(40)
 """How much each year's floor matters to a value."""

@@ -126,7 +126,8 @@ class SavingsTables:
         self._means = shifted_means(year, self._few, points.floors.shape[1])
         self._means["base"] = self._means["base"][self._few.size // 2, None]
         self._tabulate_on_x(points)
-        base, life = self._base(patterns), self._life(points)
+        base = self._base(patterns)
+        life = self._life(points, base)
         self.market = {"base": _by_node(base)} | {
             name: _by_node(base + x) for name, x in self._interest(outlines).items()
         }
@@ -175,13 +176,17 @@ class SavingsTables:
             base += sums(patterns.pool[chosen], rest, self._pools)
         return base
 
-    def _life(self, points: Points) -> tuple[Floats, Floats]:
+    def _life(self, points: Points, base: Floats) -> tuple[Floats, Floats]:
         """The single rows' rises, and the other pools' net and gross rises."""
         rules, singles, pools = self.year.market.rules, self.singles, self._pools
         discount = np.exp(-self._curves["base"][:, : points.floors.shape[1]])
         own = self._empty(len(CHAINS) - 1, singles)
         pooled = self._empty(2 * len(LIFE_SCENARIOS), pools - singles)
         behaviours = {name: shocked_behaviour(self.behaviour, name, rules) for name in CHAINS}
+        if pools > singles:  # a point's mean floor understates its guarantee, and so overstates a mass lapse
+            missed = (base - self._base(points)) / (sums(points.pool, points.reserve, pools) + 1e-300)[
+                :, None, None
+            ]
         for chosen in points.in_batches(_POINTS_AT_ONCE):
             later = self._values(points, chosen, CHAINS, self._means["base"].repeat(len(CHAINS), axis=0))
             credited, pool, is_single = self._credited(points, chosen), points.pool[chosen], chosen < singles
@@ -201,6 +206,7 @@ class SavingsTables:
             own[:, chosen[is_single]] = [net[name][is_single] for name in CHAINS[1:]]
             if not is_single.all():
                 net["base"] = ahead["base"].opening * grown + parts["base"]
+                net["base"] += points.reserve[chosen, None, None] * missed[pool]
                 worth = np.einsum("xt,gst->sgx", discount, points.guaranteed[chosen])[:, :, None]
                 gross = {name: worth[index] - worth[0] * bool(index) for index, name in enumerate(CHAINS)}
                 rises = applied(net, gross, rules, points.reserve[chosen, None, None])
