@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def _longest_life(mortality: Mortality, lives: Lives) -> int:
 def joined(*people: Lives) -> Lives:
     """One after another, each with its own place."""
 
-    def column(name: str) -> Floats | None:
+    def column(name: str) -> Any:
         parts = [getattr(lives, name) for lives in people]
         if name == "sex" and any(part is not None for part in parts):
             parts = [
@@ -57,7 +57,7 @@ def joined(*people: Lives) -> Lives:
         return None if any(part is None for part in parts) else np.concatenate(parts)
 
     place = chained_places([(lives.age.size, lives.place) for lives in people])
-    return Lives(*map(column, ("age", "sex", "since_entry", "birth_year")), place)  # type: ignore[arg-type, call-arg]
+    return Lives(column("age"), column("sex"), column("since_entry"), column("birth_year"), place)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,8 @@ class Pensions(Book):
                 Spouses(couples, spouses.lives.take(kept), spouses.reversion[kept]) if kept.size else None
             )
         amounts = members.pension, members.count, members.retirement_age, members.contribution
-        return Members(members.lives.take(rows), *(floats(each)[rows] for each in amounts), spouses)  # type: ignore[call-arg, arg-type]
+        pension, count, retirement, contribution = (floats(each)[rows] for each in amounts)
+        return Members(members.lives.take(rows), pension, count, retirement, contribution, spouses)
 
     def parts(self) -> Iterator[tuple[Ints, Book]]:
         for rows in _in_parts(self.members.lives.age):

@@ -122,7 +122,9 @@ def value_savings(
         for name in ("base", *LIFE_SCENARIOS[:-2], "expense", *shifts)
     }
     distinct = list(dict.fromkeys(wanted.values()))
-    valuer = Valuer(contracts, economy, [Scenario(curves[curve], *rest) for curve, *rest in distinct])  # type: ignore[arg-type]
+    valuer = Valuer(
+        contracts, economy, [Scenario(curves[curve], excess, how) for curve, excess, how in distinct]
+    )
 
     net: dict[str, Floats] = defaultdict(lambda: np.zeros(len(contracts)))
     gross: dict[str, Floats] = defaultdict(lambda: np.zeros(len(contracts)))
@@ -146,5 +148,7 @@ def value_savings(
     )
     totals = [{name: each.sum(keepdims=True) for name, each in part.items()} for part in (gross, net)]
     guaranteed, best = (part.pop("base") for part in totals)
-    business = savings_business(best, guaranteed, *totals, savings_drivers(in_force, periods), rules)  # type: ignore[call-arg, arg-type]
+    business = savings_business(
+        best, guaranteed, totals[0], totals[1], savings_drivers(in_force, periods), rules
+    )
     return SavingsValue(business, net | {"guaranteed": gross["base"]})

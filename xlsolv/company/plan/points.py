@@ -26,7 +26,9 @@ from xlsolv.company.savings import (
 from xlsolv.core.arrays import Floats, Ints, floats
 from xlsolv.models.crediting.contracts import Contracts, Growth, RunOff
 
-_SINGLES, _POOLS, _KINDS, _PATTERNS, _OUTLINES, _POINTS = 12, 8, 128, 1024, 128, 1024
+_SINGLES, _KINDS, _PATTERNS, _OUTLINES, _POINTS = 12, 128, 1024, 96, 1024
+_POOL_YEARS = 200
+"""Each pool has about a megabyte of tables in each year, so a long plan has fewer."""
 LOWEST_FLOOR = -0.3
 _FADING = 0.7 * 0.96 ** np.arange(40)
 """How much each year's floor matters to a value."""
@@ -73,7 +75,9 @@ class Groups:
         keys = column(lambda since, c: np.full(len(c), _SINGLES + since))
         keys[largest] = np.arange(largest.size)
         first = np.unique(keys, return_inverse=True)[1]
-        pool = refined(first, early, weights, int(first.max()) + _POOLS)
+        pool = refined(
+            first, early, weights, int(first.max()) + int(np.clip(_POOL_YEARS // (years + 1), 8, 32))
+        )
         every = np.hstack([late / 2, column(others)])
         wanted = (early, _KINDS), (late, _PATTERNS), (late, _OUTLINES), (every, _POINTS)
         kind, pattern, outline, point = (

@@ -85,11 +85,11 @@ class SavingsOnPaths:
             own_best = (
                 later[:singles] + tables.kind_opening[:singles, None] * ahead[:singles] / pools[:singles]
             )
-            parts = (
+            own_rises = (
                 {"base": base, **dict(zip(CHAINS[1:], others.reshape(-1, singles, paths), strict=True))}
                 for base, others in ((own_best, own), (guaranteed[0, :singles], own_gross))
             )
-            chosen = applied(*parts, rules, tables.single_reserves)  # type: ignore[call-arg, arg-type]
+            chosen = applied(next(own_rises), next(own_rises), rules, tables.single_reserves)
             for row, each in zip(
                 rises, (part[name] for part in chosen for name in LIFE_SCENARIOS), strict=True
             ):

@@ -143,7 +143,7 @@ def _read_unit_linked(listed: Holdings, basis: Basis) -> UnitLinked | None:
             "nothing to own funds or to the SCR. Add both."
         )
     term = basis.whole("unit_linked_term") if any(rates[:2]) or basis.has("unit_linked_term") else 200
-    return UnitLinked(listed, *rates, term)  # type: ignore[call-arg, arg-type]
+    return UnitLinked(listed, rates[0], rates[1], rates[2], term)
 
 
 def _read_accounts(basis: Basis, has_equity: bool, rules: Rules) -> Accounts:
