@@ -4,7 +4,7 @@ A table holds a value less that of the year ahead's credited rate, whose kink is
 A single row's side of a life scenario is settled on the path, and any other's in the table.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import sqrt
@@ -217,7 +217,11 @@ class SavingsTables:
         return own, pooled
 
     def _interest(self, outlines: Points) -> dict[str, Floats]:
-        """What each shock adds to the base table. A shocked curve depends on x, so each x has a chain."""
+        """What each shock adds to the base table. A shocked curve depends on x, so each x has a chain.
+
+        Between those x the shocks have kinks. The guaranteed part shows them exactly, and a contract takes
+        the same share of them as it does of that part's rise.
+        """
         coarse, to_fine = (
             self._lattice.onto(self._few, self.excess_axis.nodes),
             stencils(self._mesh_axis.nodes, self._few).T,
@@ -226,6 +230,16 @@ class SavingsTables:
             np.vstack(list(self._means.values())),
             {name: self._empty(self._pools) for name in INTEREST_SCENARIOS},
         )
+        at_few = liability_curves(self.year.market.home, self.year.curves(self._few)[0])
+
+        def change(curves: Mapping[str, Floats], name: str) -> Floats:
+            """In the discount factors from a year ahead, by maturity and x."""
+            after, before = (
+                np.exp(x[:, :1] - x[:, 1 : means.shape[1]]) for x in (curves[name], curves["base"])
+            )
+            return (after - before).T
+
+        discounts = {name: (change(self._curves, name), change(at_few, name) @ to_fine) for name in rises}
         for chosen in outlines.in_batches(_POINTS_AT_ONCE):
             later = self._values(outlines, chosen, ["base"] * len(means), means)
             rest = self._mesh.expect(later[:, 0]) - outlines.run_off().staying[chosen, 0, None, None]
@@ -234,7 +248,12 @@ class SavingsTables:
                 for name in self._means
             }
             for name, shocked in zip(INTEREST_SCENARIOS, np.split(later[:, 1:], 2, axis=1), strict=True):
-                moved = rest + coarse.expect_each(shocked - later[:, :1]) @ to_fine
+                added = coarse.expect_each(shocked - later[:, :1]) @ to_fine
+                exact, smooth = (outlines.guaranteed[chosen, :1, 1:] @ each for each in discounts[name])
+                share = np.clip(
+                    np.divide(added, smooth, out=np.zeros_like(added), where=smooth != 0), 0.0, 1.0
+                )
+                moved = rest + added + share * (exact - smooth)
                 rises[name] += sums(
                     outlines.pool[chosen], kept[name] * moved - kept["base"] * rest, self._pools
                 )
