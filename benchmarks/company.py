@@ -36,22 +36,16 @@ def simulated_savings(company: Company, shifts: dict[str, float], count: int) ->
     years, rho = contracts.years, economy.correlation
     first, second = np.random.default_rng(1).standard_normal((2, years - 1, count))
     x, excess = economy.rate.paths(first), economy.excess.paths(rho * first + np.sqrt(1 - rho**2) * second)
-    curves, flows = (
-        liability_curves(company.market.home, company.market.home.basic),
-        run_offs(contracts, rules, years),
-    )
-    floors, fading = (
-        contracts.floors(years) + contracts.charge[:, None],
-        np.exp(-economy.excess.speed * np.arange(years)),
-    )
+    curves = liability_curves(company.market.home, company.market.home.basic)
+    flows = run_offs(contracts, rules, years)
+    floors = contracts.floors(years) + contracts.charge[:, None]
+    fading = np.exp(-economy.excess.speed * np.arange(years))
     values = {}
     for name in (*flows, *shifts):
         rates = x + economy.means(curves.get(name, curves["base"])[:years])[:, None]
         moved = excess + shifts.get(name, 0.0) * fading[:, None]
-        behaviour, (opening, staying) = (
-            shocked_behaviour(company.savings.behaviour, name, rules),
-            flows.get(name, flows["base"]),
-        )
+        behaviour = shocked_behaviour(company.savings.behaviour, name, rules)
+        (opening, staying) = flows.get(name, flows["base"])
         values[name] = np.zeros(count)
         for row, term in enumerate(contracts.term):
             credited = np.maximum(floors[row, :term, None] - rates[:term], moved[:term])

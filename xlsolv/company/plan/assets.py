@@ -113,10 +113,8 @@ class Portfolio:
 
     def _basket(self, index: int, company: Company) -> Debt:
         """A nominal of 1 of a type, with today's mix of ratings and each rating's mean spread."""
-        today, kind = (
-            self.debts[0].take(np.flatnonzero(self.debts[0].line == index)),
-            TYPES[self.types[index]],
-        )
+        today = self.debts[0].take(np.flatnonzero(self.debts[0].line == index))
+        kind = TYPES[self.types[index]]
         if not today.line.size and kind != "government":
             raise InputError(
                 f'"asset_mix" buys the type {kind}, but none is held to give its ratings and spreads. '
@@ -181,10 +179,8 @@ def factor_nodes(portfolio: Portfolio, years: Sequence[Year], plan: Plan, centra
     if central or not reach or not portfolio.debt_types:
         return np.ones(1)
     debt, curves = portfolio.debts[1], years[1].curves(0.0)
-    members, likely = (
-        1.0 * (debt.line[:, None] == np.unique(debt.line)),
-        np.exp(np.linspace(-0.7, 0.7, 15) * reach),
-    )
+    members = 1.0 * (debt.line[:, None] == np.unique(debt.line))
+    likely = np.exp(np.linspace(-0.7, 0.7, 15) * reach)
     exact = debt.bonds.values(curves, likely**2) @ members
     for count in range(3, 17):
         nodes = chebyshev_nodes(exp(-reach), exp(reach), count)
@@ -293,10 +289,8 @@ class Watch:
         self.part_lines = np.searchsorted(types, rows.kind[apart[firsts]])
 
         # A type of debt is taken as if all were bought in the plan, and each part makes up the difference.
-        plain, others = (
-            np.array(portfolio.bought_as, dtype=np.int64),
-            np.flatnonzero(np.isin(rows.kind, types) & ~rows.are(*DEBT)),
-        )
+        plain = np.array(portfolio.bought_as, dtype=np.int64)
+        others = np.flatnonzero(np.isin(rows.kind, types) & ~rows.are(*DEBT))
         totals, columns = np.bincount(rows.kind, rows.value, len(TYPES)), types.size + np.arange(firsts.size)
         entries = (
             (np.ones(plain.size), plain, np.arange(plain.size)),

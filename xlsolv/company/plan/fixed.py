@@ -76,10 +76,8 @@ class FixedTables:
     def _linked_losses(self, funds: UnitLinked) -> dict[tuple[str, str], Floats]:
         """For a fund of 1, without the symmetric adjustment and for each unit of it."""
         year, margin = self.year, funds.margin()
-        few, held = (
-            chebyshev_nodes(-year.reach, year.reach, 7 if year.reach else 1),
-            riskless(funds.holdings, 1.0),
-        )
+        few = chebyshev_nodes(-year.reach, year.reach, 7 if year.reach else 1)
+        held = riskless(funds.holdings, 1.0)
         markets = [year.market.on(year.curves(x)) for x in few.tolist()]
         found = [linked_losses(held, market, 0.0) for market in markets]
         adjusted = linked_losses(held, markets[0], 1.0)

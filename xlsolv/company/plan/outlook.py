@@ -97,12 +97,10 @@ def simulate(projection: Projection, simulation: Simulation, today: Mapping[str,
             loss = first_year_loss(start, closed) if state.year == 1 else loss
         return floats(kept), floats(sums), loss
 
-    paths, sums, losses, done = (
-        np.empty((len(KEPT), years + 1, simulation.paths)),
-        np.zeros((years + 1, 2)),
-        [],
-        0,
-    )
+    paths = np.empty((len(KEPT), years + 1, simulation.paths))
+    sums = np.zeros((years + 1, 2))
+    losses = []
+    done = 0
     paths[:, 0] = floats([today[item] for item in KEPT])[:, None]
     for kept, part, loss in on_shocks(simulation, years, work):
         paths[:, 1:, done : done + loss.size] = kept.swapaxes(0, 1)

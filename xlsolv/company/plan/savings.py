@@ -107,11 +107,9 @@ class SavingsTables:
     def __init__(self, year: Year, plan: "SavingsPlan") -> None:
         kinds, patterns, outlines, points = grouped(plan.cohorts, plan.groups, year)
         self.year, self.singles, self.behaviour = year, plan.groups.singles, plan.behaviour
-        self.excess_axis, self._lattice, self._pools = (
-            plan.axes[year.number],
-            plan.lattice,
-            int(kinds.pool.max()) + 1,
-        )
+        self.excess_axis = plan.axes[year.number]
+        self._lattice = plan.lattice
+        self._pools = int(kinds.pool.max()) + 1
         self.kind_opening, self.kind_staying = (part[:, 0] for part in kinds.run_off())
         self.floors, self.kind_floors = kinds.floors[:, 0], np.exp(kinds.floors)
         self.single_reserves = kinds.reserve[: self.singles, None]
@@ -190,10 +188,8 @@ class SavingsTables:
         for chosen in points.in_batches(_POINTS_AT_ONCE):
             later = self._values(points, chosen, CHAINS, self._means["base"].repeat(len(CHAINS), axis=0))
             credited, pool, is_single = self._credited(points, chosen), points.pool[chosen], chosen < singles
-            kept, grown = (
-                {each: np.exp(each.staying(credited)) for each in set(behaviours.values())},
-                np.exp(credited),
-            )
+            kept = {each: np.exp(each.staying(credited)) for each in set(behaviours.values())}
+            grown = np.exp(credited)
             ahead = {
                 name: RunOff(*(x[chosen, 0, None, None] for x in points.run_off(name))) for name in CHAINS
             }
@@ -222,14 +218,10 @@ class SavingsTables:
         Between those x the shocks have kinks. The guaranteed part shows them exactly, and a contract takes
         the same share of them as it does of that part's rise.
         """
-        coarse, to_fine = (
-            self._lattice.onto(self._few, self.excess_axis.nodes),
-            stencils(self._mesh_axis.nodes, self._few).T,
-        )
-        means, rises = (
-            np.vstack(list(self._means.values())),
-            {name: self._empty(self._pools) for name in INTEREST_SCENARIOS},
-        )
+        coarse = self._lattice.onto(self._few, self.excess_axis.nodes)
+        to_fine = stencils(self._mesh_axis.nodes, self._few).T
+        means = np.vstack(list(self._means.values()))
+        rises = {name: self._empty(self._pools) for name in INTEREST_SCENARIOS}
         at_few = liability_curves(self.year.market.home, self.year.curves(self._few)[0])
 
         def change(curves: Mapping[str, Floats], name: str) -> Floats:

@@ -30,10 +30,8 @@ def _holdings(portfolio: Portfolio, state: State, year: Year) -> Holdings:
     amount = units[debt.line] + second
     coupon = debt.bonds.coupon + COUPON_STEP * np.divide(second, amount, out=0 * amount, where=amount > 0)
     coupon = np.where(debt.line < first, coupon, np.maximum(coupon, 0.0))
-    bonds, curves = (
-        replace(debt.bonds, nominal=debt.bonds.nominal * amount, coupon=coupon),
-        year.curves(state.x[0]),
-    )
+    bonds = replace(debt.bonds, nominal=debt.bonds.nominal * amount, coupon=coupon)
+    curves = year.curves(state.x[0])
 
     held, none = rows.take(np.append(debt.row, others)), np.zeros(others.size)
     held = replace(

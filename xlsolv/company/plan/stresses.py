@@ -51,10 +51,8 @@ def _revalued(holdings: Holdings, company: Company, curves: Floats, shocks: Sequ
     bonds = bonds_of(holdings.rows(is_debt), company.market)
     value[is_debt] = replace(bonds, spread=bonds.spread + widening[is_debt]).values(curves)
     coupon, nominal = holdings.coupon.copy(), holdings.nominal.copy()
-    coupon[is_debt], nominal[is_debt] = (
-        bonds.coupon + bonds.floating * bonds.period_rates(curves),
-        bonds.nominal,
-    )
+    coupon[is_debt] = bonds.coupon + bonds.floating * bonds.period_rates(curves)
+    nominal[is_debt] = bonds.nominal
     return replace(holdings, value=value, coupon=coupon, nominal=nominal)
 
 

@@ -146,10 +146,8 @@ class Valuer:
         for year in np.unique(self._change[rows]).tolist():
             if year:
                 chosen, (before, after) = np.flatnonzero(self._change[rows] == year), self._used[year]
-                first, then = (
-                    self._first.weights(rows[chosen], before),
-                    self._later.weights(rows[chosen], after),
-                )
+                first = self._first.weights(rows[chosen], before)
+                then = self._later.weights(rows[chosen], after)
                 met = self._changed[index, year][..., : years - year]
                 pairs = (first[:, :, None] * then[:, None]).reshape(chosen.size, -1)
                 later[:, chosen, year : year + met.shape[-1]] = pairs @ met.reshape(2, pairs.shape[1], -1)
