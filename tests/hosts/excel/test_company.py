@@ -38,6 +38,7 @@ def test_run_allocation_runs_the_frontier_and_a_stopped_one_leaves_no_trace(comp
 
 def test_write_path_asks_which_and_opens_it(company, tmp_path, monkeypatch):
     asked = []
+    monkeypatch.setattr(buttons, "enter_again", lambda _: 0)  # slow here, and tested with New
     monkeypatch.setattr(buttons, "write_path", lambda *given: asked.append(given[2:4]) or write_path(*given))
     company.model.answer_dialogs("7", "")
     assert company.click("XlsolvWritePath", chosen=tmp_path / "none") == [] == asked
