@@ -201,7 +201,7 @@ def python(tmp_path):
 
 
 def give_packages(packages):
-    lines = [str(ROOT), *(f"import site; site.addsitedir({path!r})" for path in site.getsitepackages())]
+    lines = [f"import site; site.addsitedir({path!a})" for path in (str(ROOT), *site.getsitepackages())]
     (packages / "ours.pth").write_text("\n".join(lines), encoding="utf-8")
 
 
