@@ -50,6 +50,13 @@ def test_numbers_and_text_are_mapped_too(tmp_path):
     assert list(table.texts["rating"]) == ["AA", "BBB", "AAA"]
 
 
+def test_a_code_may_be_written_with_a_point(tmp_path):
+    file = text_file(tmp_path, "age,pension,sex\n70,100,1.0\n71,100,2.0\n")
+    table, warnings = read(file)
+    assert (table.choices("sex").tolist(), "1 was read as male" in warnings) == ([0, 1], True)
+    assert read(file, column_map="sex=sex(1=F, 2=M)")[0].choices("sex").tolist() == [1, 0]
+
+
 def test_a_header_may_hold_its_own_legend():
     rows = [["age", "pension", "Sex (1=F, 2=M)"], [70, 100, 1], [71, 100, 2]]
     for labels in ({}, {"column_map": "sex=Sex (1=F, 2=M)"}):

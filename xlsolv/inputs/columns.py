@@ -8,7 +8,7 @@ from math import inf
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import SEXES
 from xlsolv.inputs.labels import Label, amount, probability, text, years
-from xlsolv.inputs.spelling import key, phrases, sex_of
+from xlsolv.inputs.spelling import as_code, key, phrases, sex_of
 from xlsolv.spreadsheet.cells import Cell
 
 
@@ -44,7 +44,7 @@ class Column:
 
     def option_of(self, cell: Cell) -> int | None:
         """The index of the option that a cell spells."""
-        options = self.label.options
+        options, cell = self.label.options, as_code(cell)
         if options == SEXES:
             return sex_of(cell)
         spelt = {**self.spellings, **dict(zip(options, options, strict=True))}

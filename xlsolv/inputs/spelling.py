@@ -145,6 +145,11 @@ def number_readings(cell: object) -> tuple[float, float]:
     return reading(_WITH_POINT), reading(_WITH_COMMA)
 
 
+def as_code(cell: object) -> str:
+    """pandas writes the code 3 as 3.0 if its column has an empty cell."""
+    return re.sub(r"^(-?\d+)[.,]0$", r"\1", as_text(cell).strip())
+
+
 def is_missing(cell: object) -> bool:
     """Empty, or what R, pandas or a database writes for an empty cell. A dash may be a zero, so it isn't."""
     return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _MISSING)

@@ -12,7 +12,7 @@ from xlsolv.inputs.columns import Column
 from xlsolv.inputs.files import read_grid
 from xlsolv.inputs.files.sheets import Cells, CodedCells
 from xlsolv.inputs.labels import table
-from xlsolv.inputs.spelling import as_text, is_number, key, number_readings
+from xlsolv.inputs.spelling import as_code, as_text, is_number, key, number_readings
 from xlsolv.spreadsheet.cells import Cell, is_blank, shown
 
 COLUMN_MAP = table(
@@ -42,7 +42,7 @@ class Choice:
 
 def _code(cell: Cell) -> str:
     """Signs count, since A+ and A- are different ratings."""
-    return as_text(cell).strip().casefold()
+    return as_code(cell).casefold()
 
 
 def split_legend(text: str) -> tuple[str, list[tuple[str, str]]]:

@@ -18,7 +18,7 @@ from xlsolv.inputs.dates import as_date, year_of
 from xlsolv.inputs.doubts import Doubt
 from xlsolv.inputs.files.sheets import Cells
 from xlsolv.inputs.reading import Dialect
-from xlsolv.inputs.spelling import as_text, key
+from xlsolv.inputs.spelling import as_code, as_text, key
 from xlsolv.inputs.tables.derived import THIS_YEAR, TODAY, agreed_birth_years
 from xlsolv.inputs.tables.layout import Layout
 from xlsolv.inputs.tables.table import Table
@@ -157,7 +157,7 @@ def _check_meaning(
             continue
         if label.percent:
             _check_share(layout, name, cells[name], values)
-        if label.options == SEXES and key(cells[name].at(int(np.argmax(values == MALE)))) == "1":
+        if label.options == SEXES and as_code(cells[name].at(int(np.argmax(values == MALE)))) == "1":
             warn(f"{sheet.name}: in {shown(found.header)}, 1 was read as male and 2 as female.")
     recipe = layout.recipes.get("entry_age")
     if recipe is not None and "age" in recipe.leaves and "age" not in (c.label.name for c in wanted):
