@@ -145,7 +145,16 @@ def test_a_released_workbook_has_nothing_of_a_users(path):
     assert departures(book, template, *split_formulas(book, template, is_copy=False)) == []
 
 
-def test_nor_has_an_upgraded_one(tmp_path):
+def test_a_released_run_whose_sources_were_worded_otherwise_gets_a_copy_that_verifies(tmp_path):
+    raw = Raw(FIXTURES / "formats/1/portfolio.xlsx")
+    sheet, _, top, *_ = raw.area("Run_sources")
+    raw.put(sheet, f"A{top}", "No tables.")
+    seal = audit_workbook(raw.save(tmp_path / "book.xlsx"), tmp_path / "copy.xlsx")
+    assert "left no seal" in values(stored(tmp_path / "copy.xlsx"), "Disclosed_changes")[1][2]
+    assert examine_workbook(tmp_path / "copy.xlsx", seal=seal).differences == []
+
+
+def test_an_upgraded_workbook_has_nothing_of_a_users(tmp_path):
     upgraded = upgrade_workbook(FIXTURES / "formats/1/portfolio.xlsx", tmp_path / "new.xlsx")
     verdict = examine_workbook(upgraded)
     assert (verdict.differences, verdict.own) == ([], [])

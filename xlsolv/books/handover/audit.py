@@ -83,7 +83,10 @@ def make_audit_copy(book: Package, template: Template, progress: Progress) -> st
     _refuse([str(finding) for finding in found if finding.misleads])
     if found:
         warn(f"The sheet Disclosures lists your own notes, styling and sheets: {len(found):,} in all.")
-    disclosed = list(map(disclosures.as_listed, found))
+    disclosed = [
+        *map(disclosures.as_listed, found),
+        *[disclosures.unsealed_run(book)] * (not verdict.is_sealed),
+    ]
     added = disclosures.added_sheets(book, template, check_cells(cells, template), listed, disclosed)
     book.add_sheets(render(added))
     calculator = new_calculator(book)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence, Set
 
-from xlsolv.books.cells import seal
-from xlsolv.books.declaring.names import DISCLOSED, FROZEN
+from xlsolv.books.cells import record, seal
+from xlsolv.books.declaring.names import DISCLOSED, FROZEN, find_area
 from xlsolv.books.declaring.template import Inputs, Template
 from xlsolv.books.handover.findings import Finding, mark
 from xlsolv.books.handover.planned_checks import planned_checks
@@ -20,6 +20,13 @@ Listed = tuple[str, ...]
 
 def as_listed(finding: Finding) -> Listed:
     return finding.area.sheet, finding.area.address(), f"{finding.what[0].upper()}{finding.what[1:]}."
+
+
+def unsealed_run(book: Book) -> Listed:
+    """What a copy discloses of a run by the first release."""
+    what = "The run left no seal, so its time can't be checked, nor its warnings and sources word for word."
+    area = find_area(book, record.FACTS.name)
+    return area.sheet, area.address(), what
 
 
 def frozen_rows(formulas: Sequence[CellFormula], own: Set[Area]) -> list[Listed]:

@@ -153,7 +153,8 @@ def stale_values(
             continue
         if cut:
             warn(cut)
-        yield from _cell_by_cell(book, formula.area, stored, fresh)
+        is_a_difference = formula.text.startswith("ABS(")  # of a check, where rounding is all that is left
+        yield from _cell_by_cell(book, formula.area, stored, fresh, *[RELATIVE] * (1 + is_a_difference))
 
 
 def _cell_by_cell(book: Book, area: Area, stored: Rows, fresh: Rows, *tolerances: float) -> Iterator[str]:

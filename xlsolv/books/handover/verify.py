@@ -29,6 +29,8 @@ _ADDED = "Method", "Formula list"
 class Verdict:
     seal: str
     """Of the results and the record as they stand."""
+    is_sealed: bool
+    """Whether its pages bear one."""
     differences: list[str] = field(default_factory=list)
     """Each in words, with its cell."""
     own: list[str] = field(default_factory=list)
@@ -45,14 +47,14 @@ def split_formulas(
 
 
 def _results(
-    book: Package, template: Template, cells: InputCells, inputs: Inputs, is_sealed: bool, progress: Progress
+    book: Package, template: Template, cells: InputCells, inputs: Inputs, is_earlier: bool, progress: Progress
 ) -> list[str]:
     fresh = compute(template, inputs, progress).cells()
     sheets = [cells.basis.name, *(grid.name for grid in cells.tables.values())]
     notes: list[Result] = [block for block in record.blocks(template) if block.name in fresh]
     differences = list(recomputing.edited_results(book, template.results, fresh, sheets))
     reworded = list(recomputing.edited_results(book, notes, fresh, sheets))
-    if is_sealed or not reworded:
+    if not (is_earlier and reworded):
         return differences + reworded
     today = " ".join(str(line) for (line,) in fresh[record.WARNINGS.name])
     warn(
@@ -109,17 +111,53 @@ def _added_by_the_first_release(book: Package) -> tuple[list[str], list[CellForm
     return [*checks, *_ADDED], formulas, differences
 
 
+def _pages_of_a_copy(
+    book: Package, template: Template, inputs: Inputs | None, verdict: Verdict
+) -> list[CellFormula]:
+    """Returns the added sheets' formulas. Without the `inputs` of the run, those sheets can't be laid out."""
+    disclosed, expected = disclosures.listed_in(book, DISCLOSED), None
+    sheets = [*(sheet for sheet in book.sheets() if sheet.startswith("Check ")), *_ADDED, "Disclosures"]
+    if inputs is not None:
+        added = disclosures.added_sheets(
+            book, template, inputs, disclosures.listed_in(book, FROZEN), disclosed
+        )
+        reference = of_added_sheets(book, added)
+        sheets = [sheet.found.name for sheet in reference.sheets.values()]
+        verdict.differences += map(str, gathered(page_findings.findings(reference)))
+        expected = [formula for formula in added.formulas() if formula.area.sheet in book.sheets()]
+    found = pages.departures(book, template, *split_formulas(book, template, is_copy=True), sheets)
+    verdict.differences += pages.undisclosed(
+        found, [row for row in disclosed if row != disclosures.unsealed_run(book)]
+    )
+    verdict.differences += map(str, gathered(f for name in book.sheets() for f in false_previews(book, name)))
+    verdict.own = [str(finding) for finding in found if disclosures.as_listed(finding) in disclosed]
+    return [f for f in book.formulas() if f.area.sheet in sheets] if expected is None else expected
+
+
+def _pages(book: Package, template: Template, verdict: Verdict) -> list[CellFormula]:
+    """Of a working workbook, or of the first release's audit copy, whose check formulas are returned."""
+    is_copy = disclosures.is_audit_copy(book)
+    sheets, checks, disagreeing = _added_by_the_first_release(book) if is_copy else (None, [], [])
+    found = pages.departures(book, template, *split_formulas(book, template, is_copy), sheets)
+    verdict.differences += [*disagreeing, *(str(finding) for finding in found if finding.misleads)]
+    verdict.own = [str(finding) for finding in found if not finding.misleads]
+    return checks
+
+
 def _examine(book: Package, template: Template, progress: Progress) -> Verdict:
-    verdict, seals = Verdict(seal_of(book, template)), pages.shown_seals(book, template)
-    is_sealed, is_copy = pages.is_sealed(book, seals), disclosures.is_audit_copy(book)
-    cells = read_cells(book, template)
+    with book.viewing():
+        seals = pages.shown_seals(book, template)
+    verdict = Verdict(seal_of(book, template), pages.is_sealed(book, seals))
+    cells, differences = read_cells(book, template), verdict.differences
     prints = record.fingerprints_of(cells)
-    differences = verdict.differences
     differences += recomputing.changed_inputs(book, template, cells, prints)
-    unchanged = not differences
+    unchanged, is_copy = not differences, disclosures.is_audit_copy(book)
+    is_earlier = template.format == 1 and (
+        not verdict.is_sealed or disclosures.unsealed_run(book) in disclosures.listed_in(book, DISCLOSED)
+    )
     try:
         inputs = check_cells(cells, template)
-        differences += _results(book, template, cells, inputs, is_sealed, progress)
+        differences += _results(book, template, cells, inputs, is_earlier, progress)
     except InputError as error:
         if unchanged:
             raise
@@ -127,34 +165,15 @@ def _examine(book: Package, template: Template, progress: Progress) -> Verdict:
         return verdict
     if unchanged:
         differences += recomputing.edited_facts(book, inputs, prints)
-    if is_sealed:
+    if verdict.is_sealed:
         differences += pages.broken_seal(book, template, seals, verdict.seal, explained=bool(differences))
-
-    live, frozen = split_formulas(book, template, is_copy)
-    checks: list[CellFormula] = []
-    if is_copy and is_sealed:
-        disclosed = disclosures.listed_in(book, DISCLOSED)
-        added = disclosures.added_sheets(
-            book, template, inputs, disclosures.listed_in(book, FROZEN), disclosed
-        )
-        reference = of_added_sheets(book, added)
-        sheets = [sheet.found.name for sheet in reference.sheets.values()]
-        found = pages.departures(book, template, live, frozen, sheets)
-        differences += pages.undisclosed(found, disclosed)
-        differences += map(str, gathered(f for name in book.sheets() for f in false_previews(book, name)))
-        if unchanged:
-            differences += map(str, gathered(page_findings.findings(reference)))
-            checks = [formula for formula in added.formulas() if formula.area.sheet in book.sheets()]
+    with book.viewing():
+        if is_copy and verdict.is_sealed:
+            checks = _pages_of_a_copy(book, template, inputs if unchanged else None, verdict)
         else:
-            checks = [formula for formula in book.formulas() if formula.area.sheet in sheets]
-        verdict.own = [str(finding) for finding in found if disclosures.as_listed(finding) in disclosed]
-    else:
-        sheets, checks, disagreeing = _added_by_the_first_release(book) if is_copy else ([], [], [])
-        found = pages.departures(book, template, live, frozen, sheets if is_copy else None)
-        differences += [*disagreeing, *(str(finding) for finding in found if finding.misleads)]
-        verdict.own = [str(finding) for finding in found if not finding.misleads]
-    frozen += _users_frozen(book, frozen) if is_copy else []
-    differences += _stored_values(book, template, live + checks, frozen)
+            checks = _pages(book, template, verdict)
+    live, frozen = split_formulas(book, template, is_copy)
+    differences += _stored_values(book, template, live + checks, [*frozen, *_users_frozen(book, frozen)])
     if unchanged and differences and (other := record.other_versions(place(book, record.FACTS).values(book))):
         warn(
             f"The workbook was run with {' and '.join(other)}, which may be why it differs. Verify with "
@@ -165,8 +184,7 @@ def _examine(book: Package, template: Template, progress: Progress) -> Verdict:
 
 def verify(book: Package, template: Template, progress: Progress, seal: str | None = None) -> Verdict:
     """With a `seal`, it is also a difference if the workbook is another run."""
-    with book.viewing():
-        verdict = _examine(book, template, progress)
+    verdict = _examine(book, template, progress)
     if seal is not None and seal != verdict.seal:
         verdict.differences.insert(0, f"This is not the run that has the seal {seal}.")
     return verdict
