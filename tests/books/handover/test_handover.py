@@ -164,10 +164,11 @@ def test_another_formula_in_place_of_ours_is_caught(book, xlsolv_cli):
 def test_inserted_rows_are_followed(book, xlsolv_cli):
     with edited(book) as sheets:
         for sheet in ("Inputs", "Contracts"):
-            sheets[sheet].insert_rows(1, 3)
-        for name in ("Basis", "Contracts"):
-            text = re.sub(r"\$(\d+)", lambda row: f"${int(row[1]) + 3}", sheets.defined_names[name].value)
-            sheets.defined_names[name] = DefinedName(name, attr_text=text)
+            sheets[sheet].move_range(sheets[sheet].dimensions, rows=3, translate=True)
+        for name, defined in list(sheets.defined_names.items()):
+            if re.match("'?(Inputs|Contracts)'?!", defined.value):
+                text = re.sub(r"\$(\d+)", lambda row: f"${int(row[1]) + 3}", defined.value)
+                sheets.defined_names[name] = DefinedName(name, attr_text=text)
     assert xlsolv_cli("verify", book)[0] == 0
     assert xlsolv_cli("run", book, "--set", "assets=125")[0] == 0
     assert input_cell(stored(book), "assets").value == 125
