@@ -230,6 +230,18 @@ def with_rates(company: Company, basis: Basis) -> Company:
     return replace(company, economy=replace(company.economy, rate=rate))
 
 
+def _warn_of_short_curve(basis: Basis, company: Company, sales: Sequence[Sale]) -> None:
+    needs = [sale.year + sale.savings.contracts.years for sale in sales if sale.savings]
+    needs += [sale.year + book.horizon() for sale in sales for book in sale.books]
+    if company.holdings.are(*DEBT).any():
+        needs.append(basis.whole("plan_years") + basis.whole("reinvestment_term"))
+    if max(needs, default=0) > (last := company.market.last_maturity):
+        warn(
+            f'New bonds or new business run until year {max(needs)}, but "curve" ends at {last:g}. Its last '
+            "forward rate is taken to run on. Add longer maturities to it."
+        )
+
+
 def read_plan(basis: Basis, company: Company) -> Plan:
     years = basis.whole("plan_years")
     mixes, sales = _read_mixes(basis, years), []
@@ -241,6 +253,7 @@ def read_plan(basis: Basis, company: Company) -> Plan:
             for row in _in_plan(table, years)
             if table.numbers("volume")[row]
         ]
+    _warn_of_short_curve(basis, company, sales)
     share, accounts = basis.number("dividend_share"), company.accounts
     injections, debts = _read_capital(basis, company, years)
     owes = accounts.tier1_restricted + accounts.tier2 + accounts.tier3 > 0 or any(debts.values())

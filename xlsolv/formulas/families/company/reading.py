@@ -47,7 +47,7 @@ def basis_for(table: str, basis: Basis) -> Basis:
     own |= {name: f"{table}_{name}" for name in ("column_map", "sheet")}
     plain = [*LAW, TABLE, f"{TABLE}_male", f"{TABLE}_female"] * has_mortality(basis, prefix)
     entries = {name: basis.entries[given] for name, given in own.items() if basis.has(given)}
-    return basis.without("column_map", "sheet", *plain).with_entries(entries)
+    return basis.without("sheet", *plain).with_entries(entries)
 
 
 def _rows_of(table: Table, chosen: Bools) -> Table:

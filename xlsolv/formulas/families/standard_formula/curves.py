@@ -22,6 +22,7 @@ from xlsolv.inputs.assets.countries import currency_of
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.columns import Column, headers
 from xlsolv.inputs.curves import read_curve
+from xlsolv.inputs.curves.kinds import NO_ANNUAL_SPOT_RATES
 from xlsolv.inputs.labels import Label, rate, years
 from xlsolv.inputs.tables import Table
 from xlsolv.models.standard_formula.interest import RiskFree
@@ -34,7 +35,11 @@ _HIGHEST_USUAL_RATE = 0.15
 _FOREIGN_COLUMNS = (
     Column(Label("currency", "Currency", kind="text"), headers("ccy devise währung")),
     Column(years("maturity", "Maturity", ends="(]"), MATURITY_HEADERS),
-    Column(rate("rate", "Annual spot rate", low=-0.05, high=0.5), headers("spot spot_rate taux zins")),
+    Column(
+        rate("rate", "Annual spot rate", low=-0.05, high=0.5),
+        headers("spot spot_rate taux zins"),
+        other_kinds=NO_ANNUAL_SPOT_RATES,
+    ),
 )
 
 

@@ -6,6 +6,7 @@ from xlsolv.company.holdings import DEBT
 from xlsolv.formulas.registry import Family
 from xlsolv.inputs.columns import Column, headers
 from xlsolv.inputs.curves import CURVE_LABELS
+from xlsolv.inputs.curves.kinds import NO_ANNUAL_SWAPS
 from xlsolv.inputs.labels import Label, amount, option, rate, share, table, text, years
 from xlsolv.models.standard_formula.interest import SHOCKS
 
@@ -75,6 +76,8 @@ SWAP_COLUMNS = (
     Column(
         rate("rate", "Par rate of the annual fixed leg", low=-0.05, high=0.5),
         headers("swap_rate par_rate swap taux taux_swap zins swapsatz"),
+        other_kinds=NO_ANNUAL_SWAPS,
+        usual=0.08,
     ),
     Column(
         share("weight", "Weight in the last liquid forward rate of 2027", optional=True),
