@@ -34,6 +34,9 @@ def set_up(extras: str) -> None:
         call(sys.executable, "-m", "venv", ENVIRONMENT)
     quietly = "--quiet", "--disable-pip-version-check"
     call(PYTHON, "-m", "pip", "install", *quietly, "--editable", f".[{extras}]", folder=ROOT)
+    # This folder's path is written there in UTF-8, which Python 3.11 reads in Windows' code page.
+    for link in ENVIRONMENT.glob("Lib/site-packages/*xlsolv.pth"):
+        link.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
     stamp.write_text(wanted, encoding="ascii")
 
 

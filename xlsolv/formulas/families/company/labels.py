@@ -25,7 +25,7 @@ BUSINESS_LABELS = (
     labels.table("contracts", "Savings contracts, credited once a year"),
     labels.table("pensioners", "Pensions, as for the ALLOC_ formulas"),
     labels.table("policies", "Protection and other policies, as for the NORBERG_ formulas"),
-    *(labels.text(f"{name}_column_map", f'In place of "column_map", for "{name}"') for name in TABLES),
+    *(labels.table(f"{name}_column_map", f'In place of "column_map", for "{name}"') for name in TABLES),
     *(labels.text(f"{name}_sheet", f'As "sheet", for "{name}"') for name in TABLES),
     share(
         "profit_share", "Share of a market loss that later credited rates are cut by, as far as floors allow"
