@@ -1,6 +1,7 @@
 """The company: today's SCR against plain simulation, and the plan against nested simulation."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import xlsolv
-from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
+from benchmarks import measure
+from benchmarks.measure import Finding, peak_megabytes, ratio
 from tests.company.companies import differing
 from tests.company.support import basis_of, rows_of
 from xlsolv.company.business import INTEREST_SCENARIOS
@@ -27,6 +29,8 @@ from xlsolv.inputs.cells import Grid
 from xlsolv.models.standard_formula.capital import marginal_charges
 
 PATHS, YEARS, INNER = 100_000, 5, 1000
+seconds, in_turn = (partial(each, clock=time.perf_counter) for each in (measure.seconds, measure.in_turn))
+"""By the wall clock, since the plan is meant to use both cores."""
 
 
 def simulated_savings(company: Company, shifts: dict[str, float], count: int) -> dict[str, Floats]:
