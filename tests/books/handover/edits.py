@@ -55,11 +55,8 @@ class Editor:
         return cell.parent.title, cell.coordinate, cell.value
 
     def pick_chart(self):
-        """Its content, and the cell that names it."""
         self.spare_charts = self.spare_charts or list(self.charts)
-        sheet, anchor, chart = self.spare_charts.pop()
-        column, row = (int(anchor.findtext(f"{{*}}from/{{*}}{key}")) + 1 for key in ("col", "row"))
-        return chart, f"{sheet}!{letters(column)}{row}"
+        return self.spare_charts.pop()[-1]
 
 
 def formula_over_a_result(e):
@@ -163,10 +160,10 @@ def name_moved_to_a_copy(e):
 
 
 def chart_of_other_cells(e):
-    chart, cell = e.pick_chart()
+    chart = e.pick_chart()
     source = e.random.choice(chart.findall(".//{*}val//{*}f") + chart.findall(".//{*}yVal//{*}f"))
     source.text = "Inputs!$B$5:$B$12"
-    return cell
+    return "from Inputs!B5:B12, in place of"
 
 
 def _edited(kind):
@@ -223,15 +220,15 @@ def _reworded(*sheets):
 
 
 def chart_retitled(e):
-    chart, cell = e.pick_chart()
+    chart = e.pick_chart()
     e.random.choice(chart.findall(".//{*}title//{*}t")).text = "All is well"
-    return cell
+    return "All is well"
 
 
 def chart_axis_cut(e):
-    chart, cell = e.pick_chart()
+    chart = e.pick_chart()
     chart.findall(".//{*}valAx/{*}scaling")[-1].append(xml('<min val="0.123"/>', chart.nsmap["c"]))
-    return cell
+    return "min 0.123"
 
 
 def words_in_the_header(e):
@@ -271,9 +268,9 @@ THE_USERS_RIGHT = [
 
 
 def chart_preview(e):
-    chart, cell = e.pick_chart()
+    chart = e.pick_chart()
     e.random.choice(chart.findall(".//{*}val//{*}v") + chart.findall(".//{*}yVal//{*}v")).text = "123.456"
-    return cell
+    return "keeps numbers that are not those"
 
 
 def seal_off_a_page(e):
