@@ -52,6 +52,7 @@ def test_an_insolvent_company_is_told_so_and_the_capital_named_mends_it():
     found = run(**poor)
     assert "Own funds are negative today" in text(found, "Answer")
     assert (figure(found, "Chance of a breach"), figure(found, "Dividend that can be paid")) == (1, 0)
+    assert text(found, "Breach_chart_finding").startswith("A limit is already missed today. In 2026 itself")
     for share, is_enough in ((1, True), (0.998, False)):
         scale = 1 + share * figure(found, "Capital to add") / sum(row[2] for row in ASSETS[1:-1])
         richer = [[*row[:2], row[2] * scale, row[3] and row[3] * scale, *row[4:]] for row in ASSETS[1:-1]]
@@ -66,6 +67,7 @@ def test_a_stress_on_a_sector_that_no_asset_has_is_not_shown_as_harmless():
         Stresses=[header, ["Oil", 1, "equity", -0.4, "energy"], ["Crash", 1, "equity", -0.4, None]],
     )
     assert [row[0] for row in found["Stresses_by_effect"]] == ["No stress", "Crash", "Oil"]
+    assert found["Stresses_by_effect"][-1][1:4] == [0, None, None]
     assert text(found, "Missed_sectors_note").startswith('Not fully applied: "Oil". ')
 
 

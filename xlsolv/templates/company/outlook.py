@@ -162,6 +162,17 @@ def _moves(study: Study, words: Wording, shown: list[int]) -> Results:
     return results
 
 
+def _finding(study: Study, words: Wording) -> str:
+    """A limit that is missed today has a chance of 100% by any year, so the last year's own is told."""
+    last, limit = words.when(study.years), f"the board's limit of {study.appetite * 100:.6g}%"
+    opening, names = f"By {last} the chance of falling", list(_LIMITS)
+    if any(study.columns[name][0] for name in _LIMITS):
+        opening = f"A limit is already missed today. In {last} itself the chance of being"
+        names = [name.replace("_by", "") for name in _LIMITS]
+    appetite, scr, mcr = (chance(study.columns[name][-1]) for name in names)
+    return f"{opening} under {limit} is {appetite}, under the SCR {scr}, and under the MCR {mcr}."
+
+
 def outlook_pages(study: Study, words: Wording) -> Results:
     columns, years = study.columns, range(study.years + 1)
     shown, paths = milestones(study.years, _MOST_ROWS), study.outlook.first_year.size
@@ -169,16 +180,11 @@ def outlook_pages(study: Study, words: Wording) -> Results:
     def by_year(*names: str) -> Rows:
         return [[words.year(year), *(columns[name][year] for name in names)] for year in years]
 
-    appetite, scr, mcr = (chance(columns[name][-1]) for name in _LIMITS)
-    finding = (
-        f"By {words.when(study.years)} the chance of falling under the board's limit of "
-        f"{study.appetite * 100:.6g}% is {appetite}, under the SCR {scr}, and under the MCR {mcr}."
-    )
     plan, quantiles = by_year(*_BY_YEAR), by_year(*(f"coverage_{level}" for level in _LEVELS), "worst_path")
     quantiles[0][-1] = None
     errors = [proportion(round(share * paths), paths).error for share in columns["breach_by_prob"]]
     return {
-        **_CHANCES.drawn(words, finding, by_year(*_LIMITS)),
+        **_CHANCES.drawn(words, _finding(study, words), by_year(*_LIMITS)),
         _PLAN.name: [plan[year] for year in shown],
         **_moves(study, words, shown),
         _CENTRAL_PATH.name: by_year(*_CENTRAL),

@@ -19,6 +19,8 @@ from xlsolv.templates.company.items import TITLES, listed, records, shortened
 from xlsolv.templates.company.study import Study
 
 _POINTS = "+0.0;-0.0;0"
+_SEEN = 0.0005
+"""The least change in coverage that the page shows."""
 
 _EFFECTS = Bars(
     "Stress_chart",
@@ -102,9 +104,9 @@ def stresses_page(study: Study, words: Wording) -> Results:
     rows: Rows = [["No stress", None, None, None, central["lowest_coverage"], central[last]]]
     for each in scenarios:
         effect = 100 * each["effect"], words.year(each["effect_year"]), each["own_funds_effect"]
-        moved = effect if each["effect"] else (0.0, None, None)
+        moved = effect if abs(each["effect"]) >= _SEEN else (0.0, None, None)
         rows.append([shortened(each["scenario"]), *moved, each["lowest_coverage"], each[last]])
-    if scenarios and (hardest := scenarios[0])["effect"] < 0:
+    if scenarios and (hardest := scenarios[0])["effect"] <= -_SEEN:
         breaches = sum(each["lowest_coverage"] < 1 for each in scenarios)
         outcome = f"{breaches or 'None'} of the {len(scenarios)} {'go' if breaches > 1 else 'goes'}"
         finding = (
