@@ -7,6 +7,7 @@ from xlsolv.books.declaring.report import ReportPage
 from xlsolv.books.declaring.template import (
     AMOUNT,
     TEXT,
+    WHOLE,
     Field,
     Figures,
     Results,
@@ -71,8 +72,8 @@ _BUSINESS_USERS = ResultTable(
     (
         Field("Where it is", TEXT),
         Field("Business", TEXT),
-        Field("Best estimate", AMOUNT),
-        Field("Capital used", AMOUNT),
+        Field("Best estimate, in full", WHOLE),
+        Field("Capital used, in full", WHOLE),
     ),
     _LARGEST,
     "Each row's part of the net basic SCR through deaths, lapses and expenses, after diversification. Market "
@@ -123,7 +124,7 @@ _RULES = ResultTable(
 
 PAGES = (
     ReportPage(
-        "Balance sheet", (_BALANCE_FINDING, BALANCE, _ASSET_USERS, _BUSINESS_USERS), (32, 19, 13, 13, 15)
+        "Balance sheet", (_BALANCE_FINDING, BALANCE, _ASSET_USERS, _BUSINESS_USERS), (32, 19, 15, 13, 13)
     ),
     ReportPage("SCR", (_WATERFALL, MODULES, _SCENARIOS), (38, 18, 18, 18)),
     ReportPage("Comparisons", (_RULES_CHART, _RULES, *reconciliation.BLOCKS)),

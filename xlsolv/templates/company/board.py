@@ -20,6 +20,7 @@ _NOT_COMPUTED = {
     "reinsurers": "reinsurers' default",
     "derivatives": "derivatives",
 }
+_NOT_FOUND = "Not found"
 _FAN_COLUMNS = tuple(f"coverage_p{level}" for level in ("05", "25", "50", "75", "95"))
 
 FIGURES = key_figures(
@@ -59,14 +60,22 @@ def _today(valuation: Valuation, words: Wording) -> str:
 
 def _ahead(study: Study, words: Wording) -> str:
     last, columns = words.when(study.years), study.columns
+    minimum = f" That of missing the minimum (MCR) by then is {chance(columns['mcr_breach_by_prob'][-1])}."
+    minimum *= not columns["mcr_breach_prob"][0]
     if columns["breach_prob"][0]:
-        return f"The chance that it is in breach in {last} is {chance(columns['breach_prob'][-1])}."
-    minimum = f" That of missing the minimum (MCR) is {chance(columns['mcr_breach_by_prob'][-1])}."
+        return f"The chance that it is in breach in {last} is {chance(columns['breach_prob'][-1])}.{minimum}"
     return (
         f"The chance that coverage falls under 100% by {last} is {chance(study.breach)}, "
         f"{'above' if study.breach > study.accepted else 'within'} the {study.accepted * 100:.6g}% that the "
-        f"board accepts.{minimum * (not columns['mcr_breach_prob'][0])}"
+        f"board accepts.{minimum}"
     )
+
+
+def _decision(study: Study) -> list[float | str]:
+    """The capital to add, and the dividend that can be paid."""
+    if study.capital is None:
+        return [_NOT_FOUND, 0.0] if study.breach > study.accepted else [0.0, _NOT_FOUND]
+    return [max(study.capital, 0.0), max(0.0, -study.capital)]
 
 
 def _left_out(valuation: Valuation, words: Wording) -> Iterator[str]:
@@ -105,13 +114,12 @@ def _fan(study: Study, words: Wording) -> Results:
 
 
 def board(study: Study, words: Wording, leftovers: Sequence[str]) -> Results:
-    valuation, capital = study.forecast.valuation, study.capital
+    valuation = study.forecast.valuation
     mixed = f"NOT YET YOUR COMPANY: the example's {listed(leftovers)} are in these figures."
     answer = [mixed * bool(leftovers), _today(valuation, words), _ahead(study, words)]
     today = [valuation[item] for item in ("coverage", "eligible_own_funds", "scr")]
-    decision = ["None does", "None"] if capital is None else [max(capital, 0.0), max(0.0, -capital)]
     return {
         **first_page(words, answer, list(_left_out(valuation, words))),
-        FIGURES.name: [[figure] for figure in (*today, study.breach, *decision)],
+        FIGURES.name: [[figure] for figure in (*today, study.breach, *_decision(study))],
         **_fan(study, words),
     }

@@ -144,9 +144,11 @@ def _own_view(study: Study, words: Wording) -> Results:
 
 def _capital(study: Study, words: Wording) -> str:
     aim = f"the chance of a breach within {study.accepted * 100:.6g}%"
+    if study.capital is None and study.breach <= study.accepted:
+        return f"No capital is needed. The search found no largest dividend that keeps {aim}."
     if study.capital is None:
         return (
-            f"No amount paid in or out today just brings {aim}. If dividends pay new capital out again, "
+            f"The search found no amount that brings {aim}. If dividends pay new capital out again, "
             'raise "target_coverage".'
         )
     if study.capital > 0:
