@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 from functools import cache
 
 import pytest
@@ -137,8 +138,13 @@ def test_the_users_notes_and_styling_are_listed_and_disclosed_and_outlast_a_save
     ]
     assert missed(expected, disclosed) == []
     (saved,) = resave([copy], tmp_path / "saved", recalculate=False)
-    with edited(copy):
+    found = examine_workbook(saved, seal=verdict.seal)
+    assert (found.differences, found.own) == ([], verdict.own)
+
+
+def test_a_save_by_openpyxl_is_a_difference_only_where_it_gives_a_fan_chart_new_axes(audit_copy, tmp_path):
+    with edited(path := shutil.copy(audit_copy("orsa"), tmp_path / "saved.xlsx")):
         pass
-    for again in (saved, copy):
-        found = examine_workbook(again, seal=verdict.seal)
-        assert (found.differences, found.own) == ([], verdict.own)
+    differences = examine_workbook(path).differences
+    assert any("number of axes" in line for line in differences)
+    assert [line for line in differences if not re.search(r"over the plan.* (axis \d|axes)", line)] == []

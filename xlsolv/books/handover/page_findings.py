@@ -196,7 +196,7 @@ def _page(reference: Reference, sheet: Aligned) -> Iterator[Finding]:
 
 
 def _addresses(text: str) -> str:
-    return ",".join(_address(area_of(token.text, "")) for token in tokenize(text) if token.kind == "cells")
+    return ",".join(sorted(_address(area_of(t.text, "")) for t in tokenize(text) if t.kind == "cells"))
 
 
 def _address(area: Area) -> str:

@@ -132,6 +132,7 @@ def _read_chart(root: Element, area: Area) -> Drawn:
     used = dict.fromkeys(id.get("val") for plot, _ in listed for id in plot.iterfind("{*}axId"))
     for number, id in enumerate((id for id in used if id in axes), start=1):
         _read_axis(chart, axes[id], f"axis {number}")
+    chart.settings["number of axes"] = str(len(used))
     for tag, name in _EXTRAS.items():
         chart.settings[name] = str(len(root.findall(f".//{{*}}{tag}")))
     behind = [_paint(root.find(path)) for path in ("{*}spPr", "{*}chart/{*}plotArea/{*}spPr")]
