@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from xlsolv.books.cells.input_cells import write_table
 from xlsolv.books.cells.our_formulas import new_calculator
 from xlsolv.books.declaring.template import Figures, Template
 from xlsolv.books.layout.check_sheets import add_checks
 from xlsolv.books.layout.draft import Draft
+from xlsolv.books.layout.sheets import lay_out
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.inputs.basis import Basis
@@ -35,6 +37,19 @@ class Numbers:
         else:
             value = next(row for row in rows if row[0] == reported.row)[titles.index(reported.column)]
         return f"({float(value)!r})", block.name
+
+
+def drafted(template, changes):
+    """A new workbook with these inputs. Capitals start a table's name."""
+    draft, changes = lay_out(template), dict(changes)
+    for table in template.tables:
+        if table.name in changes:
+            write_table(draft, table, changes.pop(table.name))
+    area = draft.area("Basis")
+    rows = [[label, changes.pop(label, value)] for label, value in draft.read(area)]
+    rows[len(rows) - len(changes) :] = map(list, changes.items())
+    draft.write(area, [[float(c) if isinstance(c, int) else c for c in row] for row in rows])
+    return draft
 
 
 def differences(template, inputs, moved=None, draft=None):

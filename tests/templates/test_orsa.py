@@ -7,11 +7,10 @@ import pytest
 from tests.books.editing import copy_of, stored, values
 from tests.models.savings.cases import BY_YEAR, GENERATIONS, LIFE_TABLE, PAID_IN
 from tests.support import public_file
-from tests.templates.checking import largest_difference
+from tests.templates.checking import drafted, largest_difference
 from xlsolv import InputError, evaluate
-from xlsolv.books.cells.input_cells import read_inputs, write_table
+from xlsolv.books.cells.input_cells import read_inputs
 from xlsolv.books.layout.check_sheets import TOLERANCE
-from xlsolv.books.layout.sheets import lay_out
 from xlsolv.books.running.run import compute
 from xlsolv.core.streams import silent
 from xlsolv.inputs.cells import Grid
@@ -28,16 +27,7 @@ AGED = [[*row, age] for row, age in zip(GENERATIONS, ["age", 80, 85, 82], strict
 
 
 def draft_with(**changes):
-    """Capitals start a table's name."""
-    draft, changes = lay_out(TEMPLATE), QUICK | {"Stresses": NONE} | changes
-    for table in TEMPLATE.tables:
-        if table.name in changes:
-            write_table(draft, table, changes.pop(table.name))
-    area = draft.area("Basis")
-    rows = [[label, changes.pop(label, value)] for label, value in draft.read(area)]
-    rows[len(rows) - len(changes) :] = map(list, changes.items())
-    draft.write(area, [[float(c) if isinstance(c, int) else c for c in row] for row in rows])
-    return draft
+    return drafted(TEMPLATE, QUICK | {"Stresses": NONE} | changes)
 
 
 def run(template=TEMPLATE.earlier, **changes):

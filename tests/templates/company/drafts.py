@@ -1,9 +1,9 @@
 """Small company workbooks, in memory."""
 
-from xlsolv.books.cells.input_cells import read_inputs, write_table
+from tests.templates.checking import drafted
+from xlsolv.books.cells.input_cells import read_inputs
 from xlsolv.books.cells.result_cells import as_cells
 from xlsolv.books.declaring.template import Figures
-from xlsolv.books.layout.sheets import lay_out
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import silent
 from xlsolv.templates.company import TEMPLATE
@@ -39,16 +39,7 @@ EVERYTHING = {
 
 
 def draft_with(**changes):
-    """Capitals start a table's name."""
-    draft, changes = lay_out(TEMPLATE), QUICK | changes
-    for table in TEMPLATE.tables:
-        if table.name in changes:
-            write_table(draft, table, changes.pop(table.name))
-    area = draft.area("Basis")
-    rows = [[label, changes.pop(label, value)] for label, value in draft.read(area)]
-    rows[len(rows) - len(changes) :] = map(list, changes.items())
-    draft.write(area, [[float(c) if isinstance(c, int) else c for c in row] for row in rows])
-    return draft
+    return drafted(TEMPLATE, QUICK | changes)
 
 
 def run(**changes):

@@ -102,8 +102,8 @@ _IF_NONE = f" Enter {NO_TABLE} alone if there are none."
 _ASSETS = InputTable(
     "Assets",
     'A row for each asset, with at least "type" and "market_value". Each import adds a file, and the first '
-    'removes the example. To overrule how a row was classified, change its "type" or "rating" here; the '
-    "sheet Classified shows the result.",
+    'removes the example. To overrule how a row was classified, change its "type" here; the sheet '
+    "Classified shows the result. Importing the same file again keeps that, and replaces other edits.",
     _of_the_example(EXAMPLE_ASSETS),
     columns=ASSETS.columns,
     importer=ASSET_IMPORT,

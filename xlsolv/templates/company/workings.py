@@ -47,7 +47,7 @@ CLASSIFIED = ResultTable(
     "How each asset was classified, and what it loses",
     tuple(_ASSET_FIELDS.values()),
     10_000,
-    'To overrule a row, change its "type" or "rating" on Assets, and run again. Funds are looked through, '
+    'To overrule a row, change its "type" on Assets, and run again. Funds are looked through, '
     "and assets held for unit-linked contracts are not listed.",
     listing=True,
 )
