@@ -170,7 +170,7 @@ TODAYS_TABLES = (
         "Law",
         "law",
         'Optional. Columns "parameter" and "value", and "rules" if a row is for one set only. The sheet '
-        "Details lists the parameters. Each change is a caution in the report.",
+        "Parameters lists them. Each change is a caution in the report.",
     ),
     _table(
         "Interest_shocks",

@@ -94,7 +94,7 @@ _LIMITS = (
     "of paths; the sheet Simulation has the standard error. The plan is not rebuilt in plain formulas.",
     "The reporting templates hold the rows for which xlsolv has a figure. They serve for review and "
     "reconciliation, and are not a filing.",
-    "The sheet Details marks the law's parameters that rest on one second-hand source. So does the table of "
+    "The sheet Parameters marks those of the law that rest on one second-hand source. So does the table of "
     "interest shocks of 2027, of which EIOPA's own example confirms seven rows. The sheets Law and "
     "Interest_shocks override them. Without swaps, the shocks of 2027 use the curve's own rates.",
     "The Check sheets rebuild the SCR from its sub-modules, the MCR, the risk margin from its SCRs, one bond "

@@ -81,10 +81,10 @@ _LAW = ResultTable(
     "The law's parameters, as used",
     (
         Field("Parameter", TEXT),
-        Field("Value", "General"),
+        Field("Meaning", TEXT),
         Field("Article", TEXT),
         Field("Source", TEXT),
-        Field("Meaning", TEXT),
+        Field("Value", "General"),
     ),
     100,
     "Articles are those of Delegated Regulation 2015/35. The sheet Law overrides a parameter.",
@@ -110,7 +110,8 @@ _LIVE = LiveFigures(
 
 PAGES = (
     Page("Classified", (CLASSIFIED,), (16, 28, 20, 34, 14, 9, 9, 9, *[13] * 9)),
-    Page("Details", (CONTRACTS, _LAW, CURVES), (32, *[15] * 7)),
+    Page("Details", (CONTRACTS, CURVES), (24, *[15] * 6)),
+    Page("Parameters", (_LAW,), (31, 50, 14, 15, 9)),
     Page("Formulas", (_LIVE,)),
 )
 
@@ -180,6 +181,6 @@ def workings(valuation: Valuation) -> Results:
         CONTRACTS.name: _contracts(valuation),
         CURVES.name: _curves(valuation),
         _LAW.name: [
-            [name, rules[name], p.article, source(name), p.meaning] for name, p in PARAMETERS.items()
+            [name, p.meaning, p.article, source(name), rules[name]] for name, p in PARAMETERS.items()
         ],
     }
