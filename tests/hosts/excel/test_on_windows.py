@@ -11,12 +11,12 @@ import pytest
 from tests.formulas.test_every_formula import example_call
 from tests.hosts.excel.stand_in import Excel
 from tests.hosts.excel.test_buttons import AT_REST, enter, least_work, results, table
-from tests.hosts.excel.test_udfs import typed, why
+from tests.hosts.excel.test_udfs import from_python, typed, why
 from tests.support import ROOT
 from xlsolv import InputError
 from xlsolv.formulas.calling import spill
 from xlsolv.formulas.registry import formulas
-from xlsolv.hosts.excel import doctor, installing, stopping, udfs
+from xlsolv.hosts.excel import doctor, installing, stopping
 from xlsolv.hosts.excel.build import vba_modules
 from xlsolv.hosts.excel.runtime import current_runtime
 from xlsolv.hosts.file import FileBook, workbooks
@@ -51,7 +51,7 @@ def server_id(excel):
 @pytest.mark.parametrize("formula", formulas().values(), ids=formulas())
 def test_every_formula_gives_what_python_gives(excel, formula):
     call = example_call(formula)
-    assert typed(excel, *call) == [list(map(udfs._to_vba, row)) for row in spill(*call)]
+    assert typed(excel, *call) == from_python(*call)
 
 
 def test_shapes_errors_dates_and_letters_cross_unchanged(excel):

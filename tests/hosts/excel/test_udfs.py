@@ -14,7 +14,7 @@ from xlsolv.formulas.calling import spill
 from xlsolv.formulas.registry import formulas
 from xlsolv.hosts.excel import udfs
 from xlsolv.hosts.excel.values import ERROR_NUMBERS
-from xlsolv.inputs.cells import as_source
+from xlsolv.inputs.cells import Grid, as_source
 from xlsolv.spreadsheet.cells import CellError
 
 VALUE, NA = CellError("#VALUE!"), CellError("#N/A")
@@ -44,6 +44,12 @@ def typed(excel, name, *arguments):
     return excel.type(f"={name}({','.join(addresses)})")
 
 
+def from_python(name, subject, *rest):
+    """What `typed` should give. A result may name a row of the subject by its sheet."""
+    rows = spill(name, Grid(as_source(subject, "").rows, "Subject", "Sheet1"), *rest)
+    return [list(map(udfs._to_vba, row)) for row in rows]
+
+
 def why(excel):
     [[reason]] = excel.type("=SOLV_WHY(A1)", column=30)
     return reason
@@ -56,8 +62,7 @@ def test_every_wrapper_gives_what_python_gives(excel, formula):
     if "paths" in formula.uses:
         changes["paths"] = FEW_PATHS
     arguments = [subject, "example", *(item for pair in changes.items() for item in pair)]
-    expected = [["" if cell is None else cell for cell in row] for row in spill(formula.name, *arguments)]
-    assert typed(excel, formula.name, *arguments) == [list(map(udfs._to_vba, row)) for row in expected]
+    assert typed(excel, formula.name, *arguments) == from_python(formula.name, *arguments)
     assert excel.type(f'={formula.name}(1/0,"example")') == [[CellError("#DIV/0!")]]
     assert excel.type(f'={formula.name}(1,"no such basis")') == [[VALUE]]
 

@@ -9,7 +9,7 @@ from xlsolv.formulas.calling import spill
 from xlsolv.formulas.families.help.formulas import starter_basis
 from xlsolv.formulas.registry import Formula
 from xlsolv.hosts.excel.live import LiveBook
-from xlsolv.inputs.cells import as_source
+from xlsolv.inputs.cells import Grid, as_source
 from xlsolv.inputs.files import read_grid
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.cells import Rows
@@ -49,7 +49,8 @@ def lay_out(formula: Formula, sheet: str, paths: int | None = None) -> Example:
         if formula.family.vocabulary.labels[name].kind == "table" and isinstance(value, list | tuple)
     }
     with collect():
-        expected = spill(formula.name, subject, basis, *(item for pair in tables.items() for item in pair))
+        placed = Grid(subject, formula.subject.name, sheet)  # a result may name its rows by their sheet
+        expected = spill(formula.name, placed, basis, *(item for pair in tables.items() for item in pair))
 
     blocks: list[tuple[Area, Rows]] = []
 
