@@ -10,7 +10,8 @@ from tests.company.companies import BUSY, MIXED, MIXED_ASSETS, differing
 from tests.company.support import balance, basis_of, table
 from xlsolv.company.books import Overheads, Pensions, Protection
 from xlsolv.company.payments import Book
-from xlsolv.company.plan.outlook import figures, own_funds_moves, path_of
+from xlsolv.company.plan.decisions import capital_needed
+from xlsolv.company.plan.outlook import figures, on_shocks, own_funds_moves, path_of
 from xlsolv.core import streams
 from xlsolv.core.streams import Simulation, calculating
 from xlsolv.formulas.families.company import EXAMPLE, EXAMPLE_ASSETS, read_valuation
@@ -121,3 +122,16 @@ def test_a_path_is_the_same_alone_among_others_and_on_any_threads(monkeypatch):
     assert alone[1:] == pytest.approx(coverage[1:, 5049], rel=1e-12)
     monkeypatch.setattr(streams, "thread_count", lambda: 1)
     assert (plan.simulate(Simulation(5100, 3)).paths["coverage"] == coverage).all()
+
+
+def test_a_dividend_is_found_where_later_dividends_hide_what_it_costs():
+    paying = {"dividend_share": 1, "target_coverage": 1.6, "plan_years": 8, "contracts": None}
+    projection, paths = ready_for(EXAMPLE_ASSETS, EXAMPLE, **paying).projection, Simulation(300)
+    found = capital_needed(projection, paths, 0.6)
+
+    def breaches(added):
+        (shocks,) = on_shocks(paths, 8, lambda each: each)
+        under = [closed.position.balance["coverage"] < 1 for closed in projection.run(shocks, added)]
+        return np.any(np.broadcast_arrays(*under), axis=0).mean()
+
+    assert breaches(found.amount) == found.breach.value <= 0.6 < breaches(found.amount - 1e6)

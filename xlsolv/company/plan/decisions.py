@@ -1,7 +1,8 @@
 """Questions that a board asks of the plan."""
 
 from collections.abc import Callable
-from math import erfc, sqrt
+from dataclasses import replace
+from math import erfc, inf, isfinite, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from xlsolv.core.arrays import Floats, floats
 from xlsolv.core.estimates import Estimate, proportion, quantile_of
 from xlsolv.core.streams import Progress, Simulation, part_of, silent
 
+_MOST_TRIES = 16
 _ONE_IN_200 = 2.5758293035489
 _RISKS = {
     "interest": "rate",
@@ -154,28 +156,41 @@ class Capital(NamedTuple):
 
 
 def capital_needed(projection: Projection, simulation: Simulation, max_breach: float) -> Capital:
-    """It is invested like today's assets. The secant method finds where that share of the paths breach."""
+    """It is invested like today's assets. The margin on the path that ranks at that chance is brought to nil.
+
+    Dividends can leave that margin flat over a wide range, so the secant method is kept within a bracket.
+    """
     rank, assets = int(max_breach * simulation.paths), float(projection.portfolio.today.sum())
-    tried: list[tuple[float, float]] = []
-    amount, least = 0.0, np.zeros(1)
-    for step in range(8):
-        each = Simulation(
-            simulation.paths,
-            simulation.seed,
-            part_of(simulation.progress, 1 - 0.6**step, 1 - 0.6 ** (step + 1)),
-        )
-        least = np.sort(_margins(projection, each, amount)[0])
-        # Aim just above the limit, so that the amount found meets it.
-        room = 1e-4 * max(assets, abs(amount))
-        gap = float(least[rank]) - room
-        if abs(gap) <= room:
-            return Capital(amount, proportion(int(np.sum(least < 0)), least.size))
-        slope = (gap - tried[-1][1]) / (amount - tried[-1][0]) if tried else 0.85
-        if slope < 0.02 or (amount <= -assets and gap > 0):
+    today = next(projection.run(np.zeros((0, len(FACTORS), 1)))).position.balance
+    scale = max(assets, float(today["best_estimate"][0]), float(today["scr"][0]), 1.0)
+    room, stride = (
+        1e-4 * scale,
+        max(abs(float((today["eligible_own_funds"] - today["scr"])[0])), 0.05 * scale),
+    )
+    amount, low, high = 0.0, -inf, inf
+    last: tuple[float, float] | None = None
+    found = Capital(None, proportion(0, simulation.paths))
+    for step in range(_MOST_TRIES):
+        progress = part_of(simulation.progress, 1 - 0.7**step, 1 - 0.7 ** (step + 1))
+        least = np.sort(_margins(projection, replace(simulation, progress=progress), amount)[0])
+        gap, breach = float(least[rank]) - room, proportion(int(np.sum(least < 0)), least.size)
+        if gap >= -room:
+            high, found = amount, Capital(amount, breach)
+        else:
+            low, found = amount, Capital(None, breach) if found.amount is None else found
+        if abs(gap) <= room or high - low <= 2 * room or high <= -assets or low >= 3 * scale:
             break
-        tried.append((amount, gap))
-        amount = max(amount - gap / slope, -assets)
-    return Capital(None, proportion(int(np.sum(least < 0)), least.size))
+        slope = (gap - last[1]) / (amount - last[0]) if last else 0.85
+        last, amount = (amount, gap), amount - gap / max(slope, 1e-9)
+        if isfinite(high - low):
+            inside = abs(2 * amount - low - high) < (high - low) * (0.98 if step < 4 else 0.7)
+            amount = amount if inside else (low + high) / 2
+        else:
+            amount, stride = (
+                float(np.clip(amount, max(last[0] - stride, -assets), last[0] + stride)),
+                2 * stride,
+            )
+    return found
 
 
 class Mix(NamedTuple):
