@@ -40,10 +40,6 @@ class CellFindings:
         """The cells that show a result, a formula's value or an assumption."""
         return [at for at in self._roles if not is_blank(self.found.value(*at))]
 
-    def is_the_templates(self, row: int, column: int) -> bool:
-        origin = self._origin(row, column)
-        return origin is not None and self.own.is_filled(*origin)
-
     def _origin(self, row: int, column: int) -> tuple[int, int] | None:
         own_row, own_column = self.sheet.rows.origin(row), self.sheet.columns.origin(column)
         return None if own_row is None or own_column is None else (own_row, own_column)
@@ -128,9 +124,20 @@ class CellFindings:
             if (row := sheet.rows.place(own_row)) is not None:
                 places = map(sheet.columns.place, self.own.columns_in(own_row))
                 missing[row] = {column for column in places if column is not None}
+        plain: set[tuple[int, int]] = set()  # a large table has few styles, each as its column should have
         for row in {*found.rows(), *missing}:
-            for column in missing.get(row, set()).union(found.columns_in(row)):
+            is_data = self._table is not None and row > self._table.top and row not in missing
+            for column in (
+                found.columns_but(row, plain) if is_data else {*missing.get(row, ()), *found.columns_in(row)}
+            ):
                 at, origin, role = (row, column), self._origin(row, column), self.role(row, column)
+                if (
+                    is_data
+                    and role
+                    and origin
+                    and not self._changes(self.own.style(*origin), found.style(*at))
+                ):
+                    plain.add((column, found.style(*at)))
                 if role is not Role.TABLE or at in found.formulas:
                     yield from self._content(at, origin, role)
                 yield from self._style(at, origin, role)
@@ -151,19 +158,18 @@ class CellFindings:
         sheet, own, found, figures = self.sheet, self.own, self.found, self.figures
         rows, columns = {row for row, _ in figures}, {column for _, column in figures}
         reworded = {row for row, _ in self._reworded}
-        filled = {row for row in found.rows() if any(found.is_filled(row, c) for c in found.columns_in(row))}
         for row in {*found.rows(), *(at for r in own.rows() if (at := sheet.rows.place(r)) is not None)}:
             origin, height = sheet.rows.origin(row), found.height(row)
             wanted = own.height(-1 if origin is None else origin)
             if row in reworded:  # its words may take another number of lines
                 wanted = max(height, own.height(-1))
             if not wanted and origin is not None:
-                if height and row not in filled:
+                if height and not any(found.is_filled(row, c) for c in found.columns_in(row)):
                     yield Finding(sheet.cell(row, 0), "the row is unused, and yet not hidden")
                 if height or row not in rows or any(own.is_filled(origin, c) for c in own.columns_in(origin)):
                     continue
             yield from self._size(sheet.cell(row, 0), "row", height, wanted, _LEAST_HEIGHT, row in rows)
-        used = max((c for row in found.rows() for c in found.columns_in(row)), default=0)
+        used = max((max(found.columns_in(row), default=0) for row in found.rows()), default=0)
         for column in range(used + 1):
             origin = sheet.columns.origin(column)
             wanted = found.width(column) or _LEAST_WIDTH if origin is None else own.width(origin)

@@ -65,44 +65,44 @@ def _moved_formula(text: str, sheet: Aligned) -> str:
     )
 
 
-def _coverage(rules: Sequence[Rule], view: SheetView, sheet: Aligned | None) -> dict[Rule, set[Position]]:
-    """The filled cells that each rule formats, however a program has split or joined its ranges."""
-    filled = list(view.filled()) if rules else []
+def _coverage(
+    rules: Iterable[Rule], filled: Iterable[Position], sheet: Aligned | None
+) -> dict[Rule, set[Position]]:
+    """Which of those cells each rule formats, however a program has split or joined its ranges."""
     covered: dict[Rule, set[Position]] = defaultdict(set)
+    cells = list(filled) if (rules := list(rules)) else []
     for rule in rules:
-        corner = around(rule.areas)
-        for row, column in (at for area in rule.areas for at in _inside(area, filled)):
-            texts = [copied(text, row - corner.top, column - corner.left) for text in rule.formulas]
-            if sheet:
-                texts = [_moved_formula(text, sheet) for text in texts]
-                row, column = sheet.rows.nearest(row), sheet.columns.nearest(column)
-            formulas = tuple(canonical(text).replace("$", "") for text in texts)
-            covered[replace(rule, areas=(), formulas=formulas)].add((row, column))
+        corner, key = around(rule.areas), None
+        is_fixed = all(copied(text, 1, 1) == copied(text, 0, 0) for text in rule.formulas)
+        for row, column in (at for area in rule.areas for at in _inside(area, cells)):
+            if key is None or not is_fixed:
+                texts = (copied(text, row - corner.top, column - corner.left) for text in rule.formulas)
+                moved = (_moved_formula(text, sheet) if sheet else text for text in texts)
+                key = replace(rule, areas=(), formulas=tuple(canonical(t).replace("$", "") for t in moved))
+            covered[key].add(
+                (sheet.rows.nearest(row), sheet.columns.nearest(column)) if sheet else (row, column)
+            )
     return covered
 
 
 def _rules(cells: CellFindings) -> Iterator[Finding]:
     sheet, found = cells.sheet, cells.found
-    own_rules = sheet.own.rules()
+    own_rules, rules = sheet.own.rules(), found.rules()
     wanted = {
         rule: {at for at in covered if found.is_filled(*at)}
-        for rule, covered in _coverage(own_rules, sheet.own, sheet).items()
+        for rule, covered in _coverage(own_rules, sheet.own.filled(), sheet).items()
     }
     usual = {(rule.kind, rule.look) for rule in own_rules}
-    had = _coverage(found.rules(), found, None)
+    # Our shading may lie over any cell that the template leaves empty, such as a table's.
+    shading = [rule for rule in rules if (rule.kind, rule.look) in usual and not rule.look.number_format]
+    places = ((sheet.rows.nearest(row), sheet.columns.nearest(column)) for row, column in sheet.own.filled())
+    had = _coverage(shading, (at for at in places if found.is_filled(*at)), None)
+    had |= _coverage((rule for rule in rules if rule not in shading), found.filled(), None)
     for rule, covered in had.items():
         for at in covered - wanted.get(rule, set()):
-            if (
-                (rule.kind, rule.look) in usual
-                and not cells.is_the_templates(*at)
-                and not rule.look.number_format
-            ):
-                continue  # ours, over a cell that the template leaves empty
-            code, value = rule.look.number_format, found.value(*at)
+            code, is_a_unit = rule.look.number_format, (rule.kind, rule.look) in usual
             hides = rule.hides_values or found.look(*at).under(rule.look).is_unreadable
-            if cells.role(*at) and (
-                hides or (code and (misleads(code, value) or (rule.kind, rule.look) in usual))
-            ):
+            if cells.role(*at) and (hides or (code and (is_a_unit or misleads(code, found.value(*at))))):
                 yield Finding(
                     sheet.cell(*at), "a conditional format can hide or falsify it. Remove that", True
                 )

@@ -1,7 +1,7 @@
 """One worksheet as its reader sees it, on the screen and on paper."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -67,6 +67,21 @@ class SheetView:
     def columns_in(self, row: int) -> list[int]:
         """Those whose cell has a value or a style of its own."""
         return list(self._rows.get(row, ()))
+
+    def columns_but(self, row: int, plain: Set[tuple[int, int]]) -> list[int]:
+        """`columns_in`, less the constants in one font that have such a pair of column and style."""
+        if row in self._special_rows:
+            return self.columns_in(row)
+        formatted = self._values.formatted_strings
+        return [
+            column
+            for column, (style, kind, text) in self._rows.get(row, {}).items()
+            if (column, style) not in plain or (formatted and kind == "s" and int(text or -1) in formatted)
+        ]
+
+    @cached_property
+    def _special_rows(self) -> set[int]:
+        return {row for row, _ in (*self.formulas, *self._sheet.part.extras)}
 
     def value(self, row: int, column: int) -> Cell:
         stored = self._rows.get(row, {}).get(column)
