@@ -305,8 +305,10 @@ def test_report_has_excel_print_a_copy_of_the_boards_pages(orsa, orsa_file, tmp_
     assert list(tmp_path.rglob("*.pdf")) == [pdf] and not list(tmp_path.rglob("*xlsolv-copy*"))
 
 
-def test_upgrade_opens_a_newer_copy_with_the_unsaved_cells(excel, tmp_path):
+def test_upgrade_opens_a_newer_copy_with_the_unsaved_cells(excel, tmp_path, monkeypatch):
+    monkeypatch.setattr(buttons, "enter_again", lambda _: 0)  # slow here, and tested with New
     old = excel.app.books.open(ROOT / "tests/fixtures/formats/1/guarantee.xlsx")
+    excel.api.Calculation = MANUAL
     enter(excel.book, "equity_vol", 0.21)
     assert excel.click("XlsolvUpgrade", chosen=tmp_path / "new")[0].startswith(
         f"Wrote {tmp_path / 'new.xlsx'}."
