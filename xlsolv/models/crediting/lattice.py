@@ -11,6 +11,7 @@ Arrays on the lattice are by chain, ω and y.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import ceil, exp, floor, sqrt
 
 import numpy as np
@@ -183,16 +184,25 @@ class Lattice:
         count += -count % self._phases + self._phases
         self._first = first + _NEUTRAL * y.resolves
         v = self._step * (self._first + np.arange(-margin, count + margin))
-        credited = np.maximum(-v - self._gamma * (samples[:, None] - self._mean), samples[:, None])
+        leaning = self._gamma * (samples - self._mean)
+
+        @cache
+        def power(exponent: float) -> Floats:
+            """Of the growth exp(max(c - x, ω)), whose exponentials separate."""
+            at_floor = np.outer(*(np.exp(np.minimum(-exponent * each, 300.0)) for each in (leaning, v)))
+            return np.clip(
+                at_floor, np.exp(np.minimum(exponent * samples, 12.0))[:, None], exp(12.0), out=at_floor
+            )
 
         def table(behaviour: Behaviour) -> Floats:
-            values = np.expm1(np.minimum(behaviour.staying(credited), 12.0))
+            values = power(1 + behaviour.lapse_slope)
+            values = np.minimum(values, power(1.0)) if behaviour.one_sided else values
             if excess_filter is not None:
                 values = excess_filter @ values
             if y.resolves:
                 taps = _filter(np.arange(-margin, margin + 1) / self._phases)
                 values = floats([np.convolve(row, taps, "valid") for row in values])
-            return (1 + values).reshape(len(values), -1, self._phases).transpose(2, 0, 1)
+            return values.reshape(len(values), -1, self._phases).transpose(2, 0, 1)
 
         tables = np.stack([table(behaviour) for behaviour in self._behaviours]).copy()
         return sliding_window_view(tables, y.nodes.size, axis=3)
