@@ -34,7 +34,7 @@ def _folder() -> Path:
     if package is None or package.origin is None:
         raise InputError(
             'Published tables need the extra "tables". Install it with: python -m pip install pymort. '
-            "Or give the table as a range."
+            "Or, as with the Windows bundle, give the table as a range or a file."
         )
     return Path(package.origin).parent / "table_xml"
 
