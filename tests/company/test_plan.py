@@ -10,6 +10,7 @@ from tests.company.companies import BUSY, MIXED, MIXED_ASSETS, differing
 from tests.company.support import balance, basis_of, table
 from xlsolv.company.books import Overheads, Pensions, Protection
 from xlsolv.company.payments import Book
+from xlsolv.company.plan.axes import Axis
 from xlsolv.company.plan.decisions import capital_needed
 from xlsolv.company.plan.outlook import figures, on_shocks, own_funds_moves, path_of
 from xlsolv.core import streams
@@ -135,3 +136,9 @@ def test_a_dividend_is_found_where_later_dividends_hide_what_it_costs():
         return np.any(np.broadcast_arrays(*under), axis=0).mean()
 
     assert breaches(found.amount) == found.breach.value <= 0.6 < breaches(found.amount - 1e6)
+
+
+def test_a_state_that_has_overflowed_is_looked_up_inside_its_table():
+    stencil = Axis.around(1.0, 4).at(np.array([np.nan, np.inf, -np.inf, 0.125]))
+    assert stencil.rows.tolist() == [[0, 7, 0, 4], [1, 8, 1, 5]]
+    assert np.isnan(stencil.weights[:, 0]).all()

@@ -66,7 +66,8 @@ class Axis:
             return Stencil(np.zeros((1, points.size), dtype=np.int32), np.ones((1, points.size)), 1)
         rows, weights = np.empty((2, points.size), dtype=np.int32), np.empty((2, points.size))
         place = points / self.spacing - self.first
-        rows[0] = np.clip(place, 0, self.size - 2)
+        # The sparse product doesn't check its rows, and these two, unlike `clip`, let no NaN through.
+        rows[0] = np.fmin(np.fmax(place, 0), self.size - 2)
         np.add(rows[0], 1, out=rows[1])
         np.subtract(place, rows[0], out=weights[1])
         np.subtract(1, weights[1], out=weights[0])
