@@ -104,10 +104,15 @@ def test_formulas_typed_by_hand_give_values_errors_and_reasons(report):
     assert dict(zip(BY_HAND, (cell for ((cell,),) in report["typed"][0]), strict=True)) == BY_HAND
 
 
+def as_in_calc(cell):
+    """Calc doesn't tell an add-in which sheet a range is on."""
+    return re.sub("^Case row", "Assets row", cell) if isinstance(cell, str) else "" if cell is None else cell
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_formula_gives_what_python_does(name, report):
     (typed,) = report["typed"][1 + list(EXAMPLES).index(name)]
-    assert typed == [["" if cell is None else cell for cell in row] for row in EXAMPLES[name].expected]
+    assert typed == [list(map(as_in_calc, row)) for row in EXAMPLES[name].expected]
 
 
 @pytest.mark.parametrize("name", template_names())

@@ -27,6 +27,10 @@ IDENTIFIER = "org.xlsolv.Formulas"
 """Of the extension and its service. Saved .ods files hold it, so it never changes."""
 INTERFACE = "org.xlsolv.XFormulas"
 
+_DECLARED_PAIRS = 20
+"""In an array formula, Calc calls a function again for each cell of a range that is among its variable
+arguments, and cuts the result to that range's size. It passes a declared argument whole."""
+_PAIR = ("label", "A label to override"), ("value", "That label's value, or a range")
 _OOR = "http://openoffice.org/2001/registry"
 _MANIFEST = "http://openoffice.org/2001/manifest"
 _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
@@ -57,7 +61,8 @@ class _Function:
         parameters = [
             ("subject", "any", formula.subject.name, formula.subject.meaning),
             ("basis", "any", "basis", basis),
-            ("pairs", "[]any", "label or value", "A label, then its value. Each pair overrides the basis"),
+            *((f"pair{number}", "any", *_PAIR[number % 2]) for number in range(2 * _DECLARED_PAIRS)),
+            ("pairs", "[]any", "label or value", "Further labels and values"),
         ]
         return cls(formula.name, formula.summary, parameters)
 
@@ -143,7 +148,7 @@ class Settings(NamedTuple):
     @property
     def stamp(self) -> str:
         """The extension's version, which differs for each Python and set of formulas."""
-        return f"{__version__}.{zlib.crc32(json.dumps(self).encode('ascii'))}"
+        return f"{__version__}.{zlib.crc32(json.dumps([self, _DECLARED_PAIRS]).encode('ascii'))}"
 
 
 def settings() -> Settings:

@@ -33,8 +33,11 @@ def _to_calc(cell: Any) -> float | str:
 
 
 def _method(name: str) -> Callable[..., Any]:
-    def call(self: Any, subject: Any, basis: Any, pairs: tuple[Any, ...]) -> Any:
-        reply = _worker.ask(name, [_used_part(value) for value in (subject, basis, *pairs)])
+    def call(self: Any, *arguments: Any) -> Any:
+        given = [*arguments[:-1], *arguments[-1]]
+        while len(given) > 2 and given[-2:] == [None, None]:  # pairs that were left out
+            del given[-2:]
+        reply = _worker.ask(name, [_used_part(value) for value in given])
         if "error" in reply:
             raise RuntimeException(reply["error"], self)  # which Calc shows as #VALUE!
         return tuple(tuple(map(_to_calc, row)) for row in reply["value"])
