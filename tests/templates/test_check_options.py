@@ -12,7 +12,7 @@ from xlsolv.books.running.run import run
 from xlsolv.books.running.settings import apply_settings
 from xlsolv.templates.catalogue import find_template, templates
 
-QUICK = {"paths": "1000", "repeats": "10", "inner_paths": "2000", "plan_years": "1", "term": "2"}
+QUICK = {"paths": "1000", "repeats": "10", "inner_paths": "2000", "plan_years": "1"}
 QUICK |= {"decision_paths": "100"}
 NOT_REBUILT = {
     ("orsa", "lapse_shape", "one-sided"),

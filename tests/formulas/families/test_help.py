@@ -10,11 +10,15 @@ from xlsolv.formulas.registry import formulas
 def test_the_result_is_a_basis_as_it_stands(formula):
     basis = spill("SOLV_LABELS", formula.name)
     subject, *pairs = formula.example
-    pairs += ["paths", 500] if "paths" in formula.uses and "paths" not in pairs[::2] else []
+    for name in ("paths", "decision_paths"):
+        pairs += [name, 500] * (name in formula.uses and name not in pairs[::2])
     example = dict(formula.family.example)
     if isinstance(example.get("mortality_table"), list | tuple):
         del example["mortality_table"]
         example |= STAND_IN_LAW
+    for label in formula.labels:  # no other table fits in a cell either, so each is named beside the basis
+        if label.kind == "table" and isinstance(example.get(label.name), list | tuple):
+            pairs += [label.name, example[label.name]] * (label.name not in pairs[::2])
     assert spill(formula.name, subject, basis, *pairs) == spill(formula.name, subject, example, *pairs)
 
 
