@@ -17,6 +17,7 @@ from xlsolv.books.layout.render import render
 from xlsolv.books.layout.sheets import lay_out
 from xlsolv.books.running.cautions import cautions
 from xlsolv.books.running.framing import _caution_rows
+from xlsolv.core.notes import collect
 from xlsolv.hosts.file import FileBook
 from xlsolv.hosts.file.workbooks import run_workbook, verify_workbook
 from xlsolv.templates.orsa import TEMPLATE, board
@@ -112,6 +113,15 @@ def test_cautions_are_ranked_with_a_remedy_and_only_known_remarks_are_dropped():
         ("Low", "Too few paths decide it."),
     ]
     assert found[0].remedy == 'If these are percentages, head them "rate (%)".' and found[1].remedy
+
+
+def test_doubts_about_an_asset_list_are_of_high_importance(tmp_path):
+    text = "Assets in EUR thousands\ntype,market_value,nominal,coupon,maturity\nbond,100,100,3%,5\n"
+    (path := tmp_path / "assets.csv").write_text(text, encoding="utf-8")
+    with collect() as notes:
+        evaluate("COMPANY_COVERAGE", path, "example")
+    found = cautions(notes.warnings)
+    assert len(found) == 4 and {caution.importance for caution in found} == {"High"}
 
 
 def test_a_guarantee_that_the_model_ignores_is_flagged_on_the_first_page():

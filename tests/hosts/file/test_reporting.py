@@ -6,7 +6,9 @@ import openpyxl
 
 from tests.books.editing import copy_of, edited, input_cell
 from tests.libreoffice import soffice
-from xlsolv.hosts.file import reporting
+from xlsolv.books.cells.result_cells import place
+from xlsolv.books.declaring.report import CAUTIONS
+from xlsolv.hosts.file import FileBook, reporting
 from xlsolv.hosts.file.reporting import write_report
 
 
@@ -40,3 +42,13 @@ def test_no_report_is_made_of_stale_results_or_with_no_program(tmp_path, xlsolv_
         input_cell(book, "equity_vol").value = 0.3
     status, _, err = xlsolv_cli("report", path, "--out", pdf)
     assert status == 2 and "stale" in err and "equity_vol" in err and not pdf.exists()
+
+
+def test_the_longest_report_has_at_most_15_pages_with_its_cautions_full(tmp_path):
+    soffice()
+    book = FileBook.open(path := copy_of("company", tmp_path))
+    rows = [["Medium", f"Row {row} is odd.", "Check it."] for row in range(CAUTIONS.capacity)]
+    place(book, CAUTIONS).write(book, rows)
+    book.save(path)
+    write_report(path, pdf := tmp_path / "report.pdf")
+    assert 12 < len(re.findall(rb"/Type\s*/Page\b", pdf.read_bytes())) <= 15
