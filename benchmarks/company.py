@@ -1,7 +1,6 @@
 """The company: today's SCR against plain simulation, and the plan against nested simulation."""
 
 import tempfile
-import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import xlsolv
-from benchmarks import measure
-from benchmarks.measure import Finding, peak_megabytes, ratio
+from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from tests.company.companies import differing
 from tests.company.support import basis_of, rows_of
 from xlsolv.company.business import INTEREST_SCENARIOS
@@ -21,6 +19,7 @@ from xlsolv.company.plan.snapshot import company_at
 from xlsolv.company.savings import run_offs, shocked_behaviour
 from xlsolv.company.today import Valuation, excess_shifts, liability_curves, value, value_assets
 from xlsolv.core.arrays import Floats
+from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation, calculating
 from xlsolv.formulas.families.company import EXAMPLE, EXAMPLE_ASSETS
 from xlsolv.formulas.families.company.plan_study import Forecast, forecast
@@ -29,8 +28,6 @@ from xlsolv.inputs.cells import Grid
 from xlsolv.models.standard_formula.capital import marginal_charges
 
 PATHS, YEARS, INNER = 100_000, 5, 1000
-seconds, in_turn = (partial(each, clock=time.perf_counter) for each in (measure.seconds, measure.in_turn))
-"""By the wall clock, since the plan is meant to use both cores."""
 
 
 def simulated_savings(company: Company, shifts: dict[str, float], count: int) -> dict[str, Floats]:
@@ -100,7 +97,8 @@ def scr_errors(ready: Forecast, paths: int, sampled: int) -> Floats:
 
 
 def formula(name: str, assets: list[list[object]], values: dict[str, object], **changes: object) -> object:
-    return xlsolv.evaluate(name, assets, rows_of(values | changes))
+    with collect():
+        return xlsolv.evaluate(name, assets, rows_of(values | changes))
 
 
 def peak(name: str, contracts: int, bonds: int) -> float:

@@ -1,6 +1,5 @@
 """What every benchmark uses. A benchmark is a module here with `run() -> Iterator[Finding]`."""
 
-import os
 import subprocess
 import sys
 import time
@@ -28,14 +27,8 @@ class Finding:
         )
 
 
-def with_children() -> float:
-    """The usual clock, which a busy machine affects least: processor time, with threads and subprocesses."""
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
-
-
 def seconds(
-    work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = with_children
+    work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
 ) -> float:
     """The best of a few timings, each with no recent work kept."""
     timings = []
@@ -47,11 +40,14 @@ def seconds(
     return min(timings)
 
 
-def in_turn(
-    *works: Callable[[], object], repeats: int, clock: Callable[[], float] = with_children
-) -> list[float]:
+def processor_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """Summed over threads, so that a thread pool wins nothing against a baseline that has none."""
+    return seconds(work, repeats, time.process_time)
+
+
+def in_turn(*works: Callable[[], object], repeats: int) -> list[float]:
     """The best timing of each. They take turns, so that a machine's slow spell falls on them alike."""
-    rounds = [[seconds(work, 1, clock) for work in works] for _ in range(repeats)]
+    rounds = [[seconds(work, 1) for work in works] for _ in range(repeats)]
     return [min(timings) for timings in zip(*rounds, strict=True)]
 
 

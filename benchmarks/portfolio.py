@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.measure import Finding, peak_megabytes, ratio, seconds
+from benchmarks.measure import Finding, peak_megabytes, processor_seconds, ratio
 from xlsolv.core.mortality import AnnualTable, Makeham
 from xlsolv.models.portfolio import Costs, Interest, Policies, TechnicalBasis, moments, third_moment
 
@@ -53,7 +53,7 @@ def _each(what: str, policies: Policies, basis: TechnicalBasis, third: bool = Fa
         if third:
             third_moment(policies, basis, known)
 
-    return Finding(what, 1e6 * seconds(work, 1) / len(policies), "µs a policy")
+    return Finding(what, 1e6 * processor_seconds(work, 1) / len(policies), "µs a policy")
 
 
 def _memory(policies: Policies) -> float:
@@ -75,13 +75,13 @@ def run() -> Iterator[Finding]:
     error = max(abs(ours.mean / theirs[0] - 1), abs(ours.variance / theirs[1] - 1))
     yield Finding("Mean and variance against actuarialmath's", error, "relative error", at_most=1e-6)
 
-    baseline = seconds(lambda: by_actuarialmath(few)) * len(many) / len(few)
-    fixed = seconds(lambda: [moments(many, FIXED).mean for _ in range(10)]) / 10
-    random = seconds(lambda: [moments(many, RANDOM).mean for _ in range(3)], 2) / 3
+    baseline = processor_seconds(lambda: by_actuarialmath(few)) * len(many) / len(few)
+    fixed = processor_seconds(lambda: [moments(many, FIXED).mean for _ in range(10)]) / 10
+    random = processor_seconds(lambda: [moments(many, RANDOM).mean for _ in range(3)], 2) / 3
     yield ratio("actuarialmath's A_x over ours, for 100,000 policies", baseline, fixed, at_least=300)
     yield ratio("Random interest over fixed", random, fixed, at_most=10)
     for name, basis, tenth in (("fixed", FIXED, fixed), ("random", RANDOM, random)):
-        whole = seconds(lambda basis=basis: moments(million, basis), 3 if basis is FIXED else 2)
+        whole = processor_seconds(lambda basis=basis: moments(million, basis), 3 if basis is FIXED else 2)
         yield ratio(f"1,000,000 policies over 100,000, {name} interest", whole, tenth, at_most=12)
 
     yield Finding("Peak memory of NORBERG_VAR on a CSV of 1,000,000", _memory(million), "MB", at_most=1024)

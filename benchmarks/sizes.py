@@ -1,4 +1,4 @@
-"""The commands on a real book of business, in processor time with Python's start."""
+"""The commands on a real book of business, with Python's start."""
 
 import csv
 import subprocess

@@ -76,6 +76,7 @@ def run() -> Iterator[Finding]:
         drawing,
         at_most=5,
     )
+    yield ratio("The same, with the simulation on all threads", simulating, drawing, at_most=5)
     yield ratio("1,000,000 paths over 100,000", seconds(large.compare), simulating, at_most=12)
     yield Finding("Pricing the rules' flows on 100,000 paths of their own", seconds(usual.price), "s")
     yield Finding(

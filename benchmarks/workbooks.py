@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 from python_calamine import CalamineWorkbook
 
-from benchmarks.measure import Finding, ratio, seconds
+from benchmarks.measure import Finding, processor_seconds, ratio, seconds
 from xlsolv.books.cells.input_cells import read_cells, read_inputs, write_table
 from xlsolv.books.declaring.template import Template
 from xlsolv.core.notes import collect
@@ -63,13 +63,8 @@ def run() -> Iterator[Finding]:
             whole_run = partial(run_workbook, book)
             usual, numbers = seconds(whole_run), numbers_drawn(whole_run)
             yield Finding(f"`{name}`: a whole run of {paths:,} paths", usual, "s")
-            least = seconds(partial(floor, book, numbers))
-            yield ratio(
-                f"`{name}`: that run, over the floor",
-                usual,
-                least,
-                at_most=4,
-            )
+            spent, least = processor_seconds(whole_run), processor_seconds(partial(floor, book, numbers))
+            yield ratio(f"`{name}`: its processor time, over the floor", spent, least, at_most=4)
             more_paths = partial(run_workbook, book, large, [("paths", str(10 * paths))])
             yield ratio(f"`{name}`: ten times the paths", seconds(more_paths, 1), usual)
             if name in ("portfolio", "allocation"):
