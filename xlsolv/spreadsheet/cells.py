@@ -1,7 +1,9 @@
 """What a cell can hold."""
 
 import datetime as dt
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,10 +20,18 @@ class CellError:
 
 Cell = float | int | str | bool | dt.date | CellError | None
 Rows = list[list[Cell]]
+Result = TypeVar("Result")
 
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def each_cell(work: Callable[[Cell], Result], cells: Sequence[Cell]) -> list[Result | None]:
+    """Of each that isn't None. A long column repeats itself, so equal cells are worked on once."""
+    if bool in set(map(type, cells)):  # TRUE equals 1
+        return [None if cell is None else work(cell) for cell in cells]
+    return list(map({cell: work(cell) for cell in set(cells) - {None}}.get, cells))
 
 
 def shown(cell: object) -> str:

@@ -1,6 +1,7 @@
 """The quick way through plain rows, against the XML parser alone."""
 
 import zipfile
+from math import inf
 from unittest.mock import patch
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from tests.support import ROOT
-from xlsolv.spreadsheet.xlsx.plain_rows import PlainRows, take_plain_rows
+from xlsolv.spreadsheet.xlsx import plain_rows
 from xlsolv.spreadsheet.xlsx.sheet_part import SheetPart
 
 SHEET = (
@@ -39,11 +40,16 @@ def parsed(data):
         part = SheetPart(data)
     except (ValueError, etree.XMLSyntaxError):
         return "damaged"
-    return part.rows, part.row_attributes, part.formulas, part.extras, part.to_bytes()
+    return part.to_bytes(), part.rows, part.row_attributes, part.formulas, part.extras, part.to_bytes()
+
+
+@pytest.fixture(autouse=True)
+def _any_sheet_is_large(monkeypatch):
+    monkeypatch.setattr(plain_rows, "LARGE", 1)
 
 
 def by_the_parser_alone(data):
-    with patch("xlsolv.spreadsheet.xlsx.sheet_part.take_plain_rows", lambda data: PlainRows(data, {}, {})):
+    with patch.object(plain_rows, "LARGE", inf):
         return parsed(data)
 
 
@@ -68,6 +74,9 @@ def test_any_mix_of_rows_is_read_alike(rows):
         '<row r="1"/><row r="2"><c r="A2"><v>1</v></c></row>',
         '<row r="1"><c r="A1"><v>1</v></c><c r="A1"><v>2</v></c></row>',
         '<row r="1"><c r="A1"><v>1</v></c></row>' * 2,
+        '<row r="1"><c r="A1"><v>1</v></c></row><row r="1"><c r="A1"><f>2</f></c></row>',
+        '<row r="2"><c r="A2"><v>1</v></c></row><row r="1"><c r="A1"><v>2</v></c></row>',
+        '<row r="1"><c r="B1"><v>1</v></c><c r="A1"><v>2</v></c></row>',
         '<row r="1"><c r="A2"><v>1</v></c></row>',
         '<row r="1"><c r="ZZZ1"><v>1</v></c></row>',
         '<row r="1048577"><c r="A1048577"><v>1</v></c></row>',
@@ -84,4 +93,4 @@ def test_a_released_workbook_is_read_alike_and_its_table_the_quick_way():
     with zipfile.ZipFile(ROOT / "tests/fixtures/formats/1/allocation.xlsx") as archive:
         sheets = [archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet")]
     assert list(map(parsed, sheets)) == list(map(by_the_parser_alone, sheets))
-    assert max(len(take_plain_rows(SheetPart(sheet).to_bytes()).cells) for sheet in sheets) > 374
+    assert max(len(SheetPart(SheetPart(sheet).to_bytes()).plain.numbers) for sheet in sheets) > 374

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import PureWindowsPath
 
 from xlsolv.books.cells.examples import example_labels, example_tables
@@ -15,7 +16,7 @@ from xlsolv.inputs.labels import fold
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import Book
 from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, SHEET_ROWS
-from xlsolv.spreadsheet.cells import Cell, is_blank, shown
+from xlsolv.spreadsheet.cells import Cell, each_cell, is_blank, shown
 from xlsolv.spreadsheet.digits import durable
 
 _SPARE_ROWS, _SPARE_COLUMNS = 150, 4
@@ -63,8 +64,9 @@ def write_table(book: Book, table: InputTable, rows: Sequence[Sequence[Cell]]) -
             f"the workbook, and type its name alone in {old.part(0, 0)}."
         )
     area = old.part(0, 0, max(height, old.height), max(width, old.width))
-    padded = [[*map(durable, row), *[None] * (area.width - len(row))] for row in rows]
-    book.write(area, padded + [[None] * area.width] * (area.height - height))
+    columns = [each_cell(durable, cells) for cells in zip_longest(*rows)]
+    padded = zip(*columns, *[[None] * height] * (area.width - width), strict=True)
+    book.write(area, [*padded, *[[None] * area.width] * (area.height - height)])
     book.define(table.name, with_spare_cells(old, height, width))
 
 

@@ -1,14 +1,15 @@
 """Reads and changes the cells of one worksheet."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.spreadsheet.book import CellFormula
 from xlsolv.spreadsheet.calculation.errors import NOT_CALCULATED
 from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, area_of, copied, overlap
-from xlsolv.spreadsheet.cells import Cell, Rows
+from xlsolv.spreadsheet.cells import Cell, Rows, each_cell
 from xlsolv.spreadsheet.xlsx.markup import is_true, unescape
+from xlsolv.spreadsheet.xlsx.plain_rows import PlainRows
 from xlsolv.spreadsheet.xlsx.sheet_part import FormulaElement, Position, SheetPart
 from xlsolv.spreadsheet.xlsx.values import Values
 
@@ -45,13 +46,13 @@ class Sheet:
 
     def _measure(self) -> Area:
         bottom = right = 0
-        for row, cells in reversed(self.part.rows.items()):
+        for row, cells in reversed(self.part.loose.items()):
             if not cells or (row <= bottom and max(cells) <= right):
                 continue
             filled = [column for column, stored in cells.items() if stored[2] is not None]
             if filled:
                 bottom, right = max(bottom, row), max(right, *filled)
-        for row, column in self.part.formulas:
+        for row, column in (*self.part.formulas, *self.part.plain.corners(lambda cell: cell[2] is not None)):
             bottom, right = max(bottom, row), max(right, column)
         for area in self._arrays.values():
             bottom, right = max(bottom, area.top + area.height - 1), max(right, area.left + area.width - 1)
@@ -71,11 +72,13 @@ class Sheet:
 
     def _decode(self, area: Area) -> Rows:
         decode, columns = self._values.decode, range(area.left, area.left + area.width)
+        numbers, loose = range(area.top, area.top + area.height), self.part.loose
+        plain = self.part.plain.read(numbers, columns, decode)
         rows: Rows = [
             [decode(cells[column]) if column in cells else None for column in columns]
-            if (cells := self.part.rows.get(row))
-            else [None] * area.width
-            for row in range(area.top, area.top + area.height)
+            if (cells := loose.get(row))
+            else plain.get(row) or [None] * area.width
+            for row in numbers
         ]
         for filled in self._formula_areas(area):
             for row, column in _positions(overlap(area, filled)):
@@ -149,7 +152,19 @@ class Sheet:
         for filled in self._formula_areas(area):
             self._remove_formula(filled)
             self._put(filled, [[None] * filled.width] * filled.height)
-        self._put(area, rows)
+        known = max([*self.part.rows, *self.part.row_attributes], default=-1) + 1 - area.top
+        known = max(known, 0) if area.height - max(known, 0) >= _LONG else area.height
+        self._put(area, rows[:known])
+        if known < area.height:
+            self._append(area.part(known, 0, area.height - known, area.width), rows[known:])
+
+    def _append(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
+        """Under all that the sheet has, a column at a time."""
+        columns = []
+        for column, values in enumerate(zip(*rows, strict=True), area.left):
+            encode = partial(self._values.encode, style=self._column_styles[column])
+            columns.append((column, each_cell(encode, values)))
+        self.part.plain = PlainRows(range(area.top, area.top + area.height), columns)
 
     def store(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
         self._put(area, rows, is_result=True)
@@ -244,9 +259,10 @@ class Sheet:
         )
 
     def to_bytes(self) -> bytes:
-        used = {row: cells for row, cells in self.part.rows.items() if cells} or {0: {0: (0, "n", None)}}
-        top, left = min(used), min(map(min, used.values()))
-        bounds = Area(self.name, top, left, max(used) - top + 1, max(map(max, used.values())) - left + 1)
+        ends = [(row, end(cells)) for row, cells in self.part.loose.items() if cells for end in (min, max)]
+        rows, columns = zip(*[*ends, *self.part.plain.corners(bool)] or [(0, 0)], strict=True)
+        top, left = min(rows), min(columns)
+        bounds = Area(self.name, top, left, max(rows) - top + 1, max(columns) - left + 1)
         for dimension in self.part.root.iterfind("{*}dimension"):
             dimension.set("ref", bounds.address())
         return self.part.to_bytes()

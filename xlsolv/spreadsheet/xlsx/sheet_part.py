@@ -7,7 +7,6 @@ import io
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from xml.sax.saxutils import escape as escape_xml
 from xml.sax.saxutils import quoteattr
 
 from lxml import etree
@@ -23,7 +22,7 @@ from xlsolv.spreadsheet.xlsx.markup import (
     serialise,
     string_of,
 )
-from xlsolv.spreadsheet.xlsx.plain_rows import attributes_of, take_plain_rows
+from xlsolv.spreadsheet.xlsx.plain_rows import PlainRows, attributes_of, take_plain_rows
 from xlsolv.spreadsheet.xlsx.values import Stored
 
 Position = tuple[int, int]
@@ -46,12 +45,13 @@ class Extras:
 class SheetPart:
     def __init__(self, data: bytes) -> None:
         refuse_doctype(data)
-        plain = take_plain_rows(data)
-        self.rows: dict[int, dict[int, Stored]] = plain.cells
+        rest, self.plain, written = take_plain_rows(data)
+        self.loose: dict[int, dict[int, Stored]] = {}
+        """The rows that aren't in `plain`."""
         self.row_attributes: dict[int, dict[str, str]] = {}
         self.formulas: dict[Position, FormulaElement] = {}
         self.extras: dict[Position, Extras] = {}
-        elements = etree.iterparse(io.BytesIO(plain.rest), tag="{*}row", **SAFE)
+        elements = etree.iterparse(io.BytesIO(rest), tag="{*}row", **SAFE)
         row = -1
         for _, element in elements:
             parent = element.getparent()
@@ -63,14 +63,21 @@ class SheetPart:
         if self._data is None:
             raise ValueError("it has no sheetData")
         self._data.clear()
-        spelt = {text: attributes_of(text, self._data.nsmap) for text in set(plain.attributes.values())}
+        spelt = {text: attributes_of(text, self._data.nsmap) for text in set(written)}
         for attributes in spelt.values():
             attributes.pop("spans", None)
-        self.row_attributes |= {
-            row: dict(spelt[text]) for row, text in plain.attributes.items() if spelt[text]
-        }
+        rows = zip(self.plain.numbers, written, strict=True)
+        self.row_attributes |= {row: dict(spelt[text]) for row, text in rows if spelt[text]}
         self._prefix = f"{self._data.prefix}:" if self._data.prefix else ""
         self._prefixes = {uri: prefix for prefix, uri in self._data.nsmap.items() if prefix}
+
+    @property
+    def rows(self) -> dict[int, dict[int, Stored]]:
+        """All of them, to change or look at one by one. On a large sheet that is slower from then on."""
+        if self.plain.numbers:
+            self.loose.update(self.plain.by_row())
+            self.plain = PlainRows()
+        return self.loose
 
     def _take_row(self, element: Element, row: int) -> int:
         attributes = dict(element.items())
@@ -80,7 +87,7 @@ class SheetPart:
         attributes.pop("spans", None)  # an optional hint, which writing would falsify
         if attributes:
             self.row_attributes[row] = attributes
-        cells = self.rows.setdefault(row, {})
+        cells = self.loose.setdefault(row, {})
         cell_tag, value_tag, formula_tag, inline_tag, text_tag = _tags(namespace(element))
         digits = str(row + 1)
         column, style, kind = -1, 0, "n"
@@ -121,46 +128,27 @@ class SheetPart:
         self._data.text = ""
         end = f"</{self._prefix}sheetData>".encode()
         head, _, tail = serialise(self.root).partition(end)
-        return b"".join([head, *self._rows_xml(), end, tail])
+        return b"".join([head, "".join(self._rows_xml()).encode(), end, tail])
 
-    def _rows_xml(self) -> Iterator[bytes]:
-        x = self._prefix
-        special = {row for row, _ in self.formulas} | {row for row, _ in self.extras}
-        row_end = f"</{x}row>"
-        plain = {
-            "n": (f"><{x}v>", f"</{x}v></{x}c>"),
-            "inlineStr": (f' t="inlineStr"><{x}is><{x}t xml:space="preserve">', f"</{x}t></{x}is></{x}c>"),
-            "s": (f' t="s"><{x}v>', f"</{x}v></{x}c>"),
-        }
-        starts = cache(lambda column: f'<{x}c r="{column_letters(column)}')
-        styles = cache(lambda style: f'" s="{style}"' if style else '"')
-        for row in sorted(self.rows):
-            digits, usual, cells = str(row + 1), {} if row in special else plain, self.rows[row]
+    def _rows_xml(self) -> Iterator[str]:
+        x, extras, formulas = self._prefix, self.extras, self.formulas
+        contents = dict(self.plain.to_xml(x, self._cell_xml))
+        for row, cells in self.loose.items():
+            contents[row] = "".join(
+                f'<{x}c r="{column_letters(column)}{row + 1}"'
+                + self._cell_xml(cells[column], extras.get((row, column)), formulas.get((row, column)))
+                for column in sorted(cells)
+            )
+        for row in sorted(contents):
             attributes = self._attributes_xml(self.row_attributes[row]) if row in self.row_attributes else ""
-            xml = f'<{x}row r="{digits}"{attributes}>'
-            for column in sorted(cells):
-                style, kind, text = cells[column]
-                if (
-                    text
-                    and kind in usual
-                    and "&" not in text
-                    and "<" not in text
-                    and ">" not in text
-                    and "\r" not in text
-                ):
-                    before, after = usual[kind]
-                    xml += f"{starts(column)}{digits}{styles(style)}{before}{text}{after}"
-                else:
-                    xml += (
-                        f"{starts(column)}{digits}{styles(style)}{self._cell_xml((row, column), kind, text)}"
-                    )
-            yield (xml + row_end).encode()
+            yield f'<{x}row r="{row + 1}"{attributes}>{contents[row]}</{x}row>'
 
-    def _cell_xml(self, position: Position, kind: str, text: str | None) -> str:
-        """All that follows a cell's address and style."""
-        x = self._prefix
-        extras, formula = self.extras.get(position), self.formulas.get(position)
-        start = "" if kind == "n" else f" t={quoteattr(kind)}"
+    def _cell_xml(
+        self, cell: Stored, extras: Extras | None = None, formula: FormulaElement | None = None
+    ) -> str:
+        """All that follows a cell's address."""
+        x, (style, kind, text) = self._prefix, cell
+        start = (f' s="{style}"' if style else "") + _kind_xml(kind)
         content = ""
         if extras:
             start += self._attributes_xml(extras.attributes)
@@ -194,5 +182,10 @@ def _tags(space: str) -> list[str]:
     return [space + name for name in ("c", "v", "f", "is", "t")]
 
 
+@cache
+def _kind_xml(kind: str) -> str:
+    return "" if kind == "n" else f" t={quoteattr(kind)}"
+
+
 def _text_xml(text: str) -> str:
-    return escape_xml(text).replace("\r", "&#13;")
+    return text.replace("&", "&amp;").replace(">", "&gt;").replace("<", "&lt;").replace("\r", "&#13;")
