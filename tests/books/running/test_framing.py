@@ -19,7 +19,7 @@ from xlsolv.books.running.cautions import cautions
 from xlsolv.books.running.framing import _caution_rows
 from xlsolv.core.notes import collect
 from xlsolv.hosts.file import FileBook
-from xlsolv.hosts.file.workbooks import run_workbook, verify_workbook
+from xlsolv.hosts.file.workbooks import examine_workbook, run_workbook, verify_workbook
 from xlsolv.templates.orsa import TEMPLATE, board
 
 OWN = [["term", "reserve"], [10, 100e6]]
@@ -84,6 +84,14 @@ def test_inputs_are_marked_and_counted_until_they_are_changed_or_given_a_source(
         in values(stored(path), "Caution_count")[0][0]
     )
     assert verify_workbook(path) == []
+
+
+def test_confirming_the_examples_value_is_no_edit_to_disclose(tmp_path):
+    path = copy_of("spread", tmp_path)
+    run_workbook(path, settings=[("paths", "500"), ("valuation_date", "2025-12-31")])
+    assert "your own" in [example.value for example, _ in named(stored(path), "Example_values")]
+    verdict = examine_workbook(path)
+    assert (verdict.differences, verdict.own) == ([], [])
 
 
 def test_a_table_is_the_examples_only_while_every_cell_is():

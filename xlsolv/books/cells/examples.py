@@ -68,6 +68,14 @@ def mark_as_own(book: Book, template: Template, name: str) -> None:
                 book.write(beside.part(row, 0), [[_OWN]])
 
 
+def marked_as_own(book: Book) -> list[Area]:
+    """The cells that `mark_as_own` has written."""
+    beside = _beside_basis(book)
+    return (
+        [beside.part(i, 0) for i, (cell,) in enumerate(book.read(beside)) if cell == _OWN] if beside else []
+    )
+
+
 def example_marks(book: Book) -> Iterator[CellFormula]:
     """A formula beside each of the example's values."""
     if (examples := book.area(EXAMPLES)) is None:

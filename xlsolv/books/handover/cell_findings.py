@@ -26,7 +26,7 @@ def _listed(words: list[str]) -> str:
 class CellFindings:
     def __init__(self, sheet: Aligned, roles: Mapping[tuple[int, int], Role], table: Area | None) -> None:
         self.sheet, self.own, self.found = sheet, sheet.own, sheet.found
-        self._reworded = {at for at, role in roles.items() if role is Role.EARLIER_WORDS}
+        self._reworded = {at for at, role in roles.items() if role is Role.REWORDED}
         self._roles = {at: role for at, role in roles.items() if at not in self._reworded}
         self._table = table
         self._changes = cache(self._changed_parts)

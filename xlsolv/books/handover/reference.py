@@ -8,6 +8,7 @@ from functools import cache, partial
 from importlib.resources import files
 
 from xlsolv.books.cells import imports, record
+from xlsolv.books.cells.examples import marked_as_own
 from xlsolv.books.cells.input_cells import table_area
 from xlsolv.books.cells.result_cells import place
 from xlsolv.books.cells.seal import SEAL
@@ -35,8 +36,8 @@ class Role(Enum):
     """One of the template's formulas, which an audit copy holds as a value."""
     INPUT = auto()
     TABLE = auto()
-    EARLIER_WORDS = auto()
-    """A label's unit or meaning, as the first release worded it."""
+    REWORDED = auto()
+    """A label's unit or meaning, as first worded; or the mark of an input as the user's own."""
 
 
 @dataclass
@@ -155,7 +156,7 @@ def _excuse_released_words(reference: Reference, basis: Area) -> None:
     released = files(__package__).joinpath("released_words.txt").read_text(encoding="utf-8").split()
     for row, (label, _, *words) in enumerate(reference.book.read(replace(basis, width=4))):
         if record.fingerprint_of_rows([[label, *words]])[:12] in released:
-            reference.assign(basis.part(row, 2, 1, 2), Role.EARLIER_WORDS)
+            reference.assign(basis.part(row, 2, 1, 2), Role.REWORDED)
 
 
 def of_template(
@@ -180,6 +181,8 @@ def of_template(
     for row, (_, value) in enumerate(book.read(basis)):
         if not is_blank(value):
             reference.assign(basis.part(row, 0), Role.INPUT)
+    for cell in marked_as_own(book):
+        reference.assign(cell, Role.REWORDED)
     for formulas, role in ((live, Role.FORMULA), (frozen, Role.FROZEN)):
         for formula in formulas:
             reference.assign(formula.area, role)
