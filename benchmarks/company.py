@@ -11,13 +11,12 @@ import xlsolv
 from benchmarks.measure import Finding, in_turn, peak_megabytes, ratio, seconds
 from tests.company.companies import differing
 from tests.company.support import basis_of, rows_of
-from xlsolv.company.business import INTEREST_SCENARIOS
 from xlsolv.company.capital_use import chosen_scenarios
 from xlsolv.company.company import Company
-from xlsolv.company.plan.outlook import figures, path_of
-from xlsolv.company.plan.snapshot import company_at
+from xlsolv.company.plan.outlook import path_of
+from xlsolv.company.plan.snapshot import company_at, table_error
 from xlsolv.company.savings import run_offs, shocked_behaviour
-from xlsolv.company.today import Valuation, excess_shifts, liability_curves, value, value_assets
+from xlsolv.company.today import Valuation, excess_shifts, liability_curves, value_assets
 from xlsolv.core.arrays import Floats
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import Simulation, calculating
@@ -84,16 +83,14 @@ def nested_seconds(ready: Forecast) -> float:
 
 
 def scr_errors(ready: Forecast, paths: int, sampled: int) -> Floats:
-    """Of the SCR, on the first paths and in each year's five worst. Either side of a near tie is right."""
+    """On the first paths, and on each year's five worst."""
     coverage, errors = ready.simulate(Simulation(paths)).paths["coverage"], []
     for year in range(1, YEARS + 1):
         for index in (*np.argsort(coverage[year])[:5], *range(year * sampled, (year + 1) * sampled)):
-            path = path_of(ready.projection, 1, int(index) + 1)[: year + 1]
-            direct = value(company_at(ready.projection, path))
-            up, down = (direct.charges(net=True)[name] for name in INTEREST_SCENARIOS)
-            if direct.position.is_down == path[-1].position.is_down or abs(up - down) > 2e-3 * direct["scr"]:
-                errors.append(figures(path[-1].position)["scr"] / direct["scr"] - 1)
-    return np.abs(errors)
+            errors.append(
+                table_error(ready.projection, path_of(ready.projection, 1, int(index) + 1)[: year + 1])
+            )
+    return np.array(errors)
 
 
 def formula(name: str, assets: list[list[object]], values: dict[str, object], **changes: object) -> object:
@@ -139,7 +136,7 @@ def run() -> Iterator[Finding]:
     )
     detail = f"{errors.size} paths and years; worst error {errors.max():.2%}"
     yield Finding(
-        "SCRs within 0.2% of direct valuation",
+        "SCR and best estimate within 0.2% of the SCR of a direct valuation",
         100 * float(np.mean(errors <= 2e-3)),
         "%",
         at_least=99.5,

@@ -163,11 +163,26 @@ def test_default_of_two_banks_and_of_debtors():
     p, spread = 0.0005, 0.0005 * 0.9995
     variance = spread**2 / (2.5 * p - p**2) * 100**2 + 1.5 * spread / (2.5 - p) * (60**2 + 40**2)
     banks = [asset("cash", value, rating="A", issuer=name) for name, value in (("X", 60), ("Y", 40))]
-    owed = [asset("receivable", 20), asset("overdue-receivable", 10), asset("mortgage", 100, collateral=100)]
+    owed = [
+        asset("receivable", 20),
+        asset("overdue-receivable", 10),
+        zero("mortgage", 100, 3, collateral=100),
+    ]
     first, second = 3 * sqrt(variance), 0.15 * (20 + 20) + 9
     assert scr(*banks, *owed)["default"] == pytest.approx(sqrt(first**2 + 1.5 * first * second + second**2))
-    safe = asset("mortgage", 100, collateral=200)
+    safe = zero("mortgage", 100, 3, collateral=200)
     assert [scr(safe, rules=rules)["default"] for rules in (2016, 2027)] == pytest.approx([0, 0.75])
+
+
+def test_a_mortgage_bears_interest_risk_but_no_spread_or_concentration_risk():
+    found = scr(zero("mortgage", 100, 3, collateral=200, issuer="A borrower"))
+    assert found["interest_up"] == pytest.approx(100 * (1 - (1.03 / (1 + UP[3])) ** 3))
+    assert found["spread"] == found["concentration"] == found["default"] == 0
+
+
+def test_entered_charges_with_no_life_business_are_said_to_add_no_margin():
+    assert "add nothing to the risk margin" in said(HOUSE, scr_health=10)
+    assert "risk margin" not in said(HOUSE, scr_health=10, **PENSION)
 
 
 def test_amounts_that_are_entered():

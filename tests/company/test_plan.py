@@ -13,6 +13,7 @@ from xlsolv.company.payments import Book
 from xlsolv.company.plan.axes import Axis
 from xlsolv.company.plan.decisions import capital_needed
 from xlsolv.company.plan.outlook import figures, on_shocks, own_funds_moves, path_of
+from xlsolv.company.plan.stresses import Shock
 from xlsolv.core import streams
 from xlsolv.core.streams import Simulation, calculating
 from xlsolv.formulas.families.company import EXAMPLE, EXAMPLE_ASSETS, read_valuation
@@ -107,6 +108,17 @@ def test_any_path_is_a_company(name):
                 year,
                 item,
             )
+
+
+@pytest.mark.parametrize("name", ["example", "busy, changing rules", "sold and bought back"])
+def test_a_stress_of_nothing_changes_nothing(name):
+    mix = [["year", "type", "share"], [2, "cash", 1], [4, "equity", 0.5], [4, "bond", 0.5]]
+    plan = ready(name) if name in COMPANIES else ready_for(EXAMPLE_ASSETS, EXAMPLE, asset_mix=mix)
+    with calculating():
+        stressed = plan.stressed({year: [Shock(year, "spreads", 0.0)] for year in (1, 3)})
+    for years in stressed.values():
+        for one, other in zip(years, plan.central, strict=True):
+            assert one["coverage"] == pytest.approx(other["coverage"], abs=5e-4)
 
 
 def test_what_moved_own_funds_adds_up():

@@ -57,6 +57,30 @@ def test_a_bond_that_matures_is_replaced_at_par_with_its_rating():
     assert found["market"][1] == pytest.approx(np.hypot(lost, 103 * 0.025 * (V + V**2 + V**3)))
 
 
+@pytest.mark.parametrize(("spread", "years"), [(0.02, 1 / 12), (14, 2 / 365), (900, 1 / 365)])
+def test_a_short_bond_earns_its_spread_until_it_matures_and_no_more_than_it_pays(spread, years):
+    paid = 100 * (1.03 + spread) ** years
+    bond = asset("bond", 100, nominal=paid, coupon=0, maturity=years, rating="A")
+    expected = 103 * min(exp(0.6 * spread), 1 + spread) ** years
+    assert path(bond, spread_kept=0.6)["assets"][1] == pytest.approx(expected)
+    assert expected < 1.0002 * paid * 1.03 ** (1 - years)
+
+
+def test_a_slip_in_a_short_bond_s_price_hardly_moves_the_spread_of_new_bonds():
+    long = asset("bond", 100, nominal=100 * 1.04**10, coupon=0, maturity=10, rating="A")
+    short = asset("bond", 100, nominal=100 * 1.23**0.01, coupon=0, maturity=0.01, rating="A")
+    found, bought = path(long, short, spread_kept=0.5)["assets"], (0.01 * 10 + 0.2 * 0.01) / 10.01
+    held = 103 * exp(0.005)
+    assert found[2] == pytest.approx(1.03 * (held * exp(0.005) + (found[1] - held) * exp(bought / 2)))
+    alone = explain("COMPANY_PATH", listed(short), rows_of(STILL))
+    assert "at a spread of 20.0%, which is high for its rating" in alone
+
+
+def test_mortgages_keep_their_charge_for_default():
+    rows = [zero("mortgage", 100, years, collateral=cover) for years, cover in ((1, 200), (5, 50))]
+    assert path(*rows)["default"] == pytest.approx(0.15 * 60 * 1.03 ** np.arange(3))
+
+
 def test_the_assets_return_to_today_s_mix_and_then_to_the_plan_s():
     mix = [["year", "type", "share"], [2, "property", 0.25], [2, "cash", 0.75]]
     found = path(HOUSE, asset("cash", 400, rating="AAA"), property_premium=0.1, asset_mix=mix, plan_years=3)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xlsolv.company.holdings import EQUITY, OWED, TYPES, UNRATED, Holdings
+from xlsolv.company.holdings import EQUITY, EXEMPT, OWED, TYPES, UNRATED, Holdings
 from xlsolv.core.arrays import Bools, Floats, Ints, Real, floats
 from xlsolv.models.standard_formula import factors, law
 from xlsolv.models.standard_formula.capital import two_types
@@ -37,11 +37,14 @@ def _type_1_default(holdings: Holdings, rules: Rules) -> Floats:
     return is_cash * (holdings.value > 0) * factors.type_1_default(losses, np.round(mean, 15)) / held.sum()
 
 
-def _type_2_default(holdings: Holdings, rules: Rules) -> Floats:
+def unsecured(holdings: Holdings, rules: Rules) -> Floats:
+    """The share of each mortgage that a default would lose; 0 for other rows."""
     secured = rules["mortgage_collateral"] * holdings.collateral / np.maximum(holdings.value, 1e-300)
-    at_risk = holdings.are("receivable") + holdings.are("mortgage") * np.maximum(
-        1 - secured, rules["mortgage_least"]
-    )
+    return np.where(holdings.are("mortgage"), np.maximum(1 - secured, rules["mortgage_least"]), 0.0)
+
+
+def _type_2_default(holdings: Holdings, rules: Rules) -> Floats:
+    at_risk = holdings.are("receivable") + unsecured(holdings, rules)
     return rules["default_type_2"] * at_risk + rules["default_overdue"] * holdings.are("overdue-receivable")
 
 
@@ -51,7 +54,7 @@ def names_of(holdings: Holdings) -> tuple[Ints, Ints]:
     classes = (
         holdings.are("other-government", "regional-government") + 2 * covered + 3 * holdings.are("property")
     )
-    rows = np.flatnonzero((holdings.issuer != "") & ~holdings.are("government", "cash", *OWED))
+    rows = np.flatnonzero((holdings.issuer != "") & ~holdings.are(*EXEMPT, "cash", *OWED))
     issuers = np.unique(holdings.issuer[rows].astype(str), return_inverse=True)[1]
     keys, name = np.unique(4 * issuers + classes[rows], return_inverse=True)
     names = np.full(len(holdings), -1)

@@ -10,8 +10,10 @@ from xlsolv.core.arrays import Bools, Floats, Ints
 
 Words = np.ndarray[Any, np.dtype[np.object_]]
 
+EXEMPT = ("government", "supranational")
+"""From spread and concentration risk, by Article 180(2)."""
 DEBT = (
-    "government",
+    *EXEMPT,
     "regional-government",
     "other-government",
     "bond",
@@ -20,6 +22,7 @@ DEBT = (
     "infrastructure-corporate-bond",
     "deposit",
     "loan",
+    "mortgage",
 )
 EQUITY = (
     "equity",
@@ -31,8 +34,8 @@ EQUITY = (
     "infrastructure-corporate-equity",
 )
 OWED = ("receivable", "overdue-receivable", "mortgage")
-"""Type 2 exposures to default."""
-TYPES = (*DEBT, *EQUITY, "property", "cash", *OWED)
+"""Type 2 exposures to default, which takes the place of a mortgage's spread and concentration risk."""
+TYPES = tuple(dict.fromkeys((*DEBT, *EQUITY, "property", "cash", *OWED)))
 UNRATED = 7
 """Follows the credit quality steps 0 to 6."""
 

@@ -15,8 +15,8 @@ from xlsolv.company.holdings import UNRATED
         ("US11", {"country": "US", "currency": "USD"}, "other-government", "R0140"),
         ("CH11", {"country": "CH", "currency": "CHF"}, "other-government", "R0140"),
         ("LU11", {"country": "MX"}, "bond", "R0140"),
-        ("LU11", {"country": "EU"}, "government", "R0140"),
-        ("LU12", {"country": "XA", "currency": "USD"}, "government", "R0140"),
+        ("LU11", {"country": "EU"}, "supranational", "R0140"),
+        ("LU12", {"country": "XA", "currency": "USD"}, "supranational", "R0140"),
         ("DE13", {"country": "DE"}, "regional-government", "R0140"),
         ("DE13", {"country": "DE", "rgla": 1}, "government", "R0140"),
         ("CA13", {"country": "CA", "currency": "CAD"}, "bond", "R0140"),
@@ -65,7 +65,7 @@ def test_no_government_is_free_of_charge_by_default():
 def test_government_is_not_taken_for_a_state_that_the_row_contradicts():
     rows = [bond(type="government", currency="USD"), bond(type="government", country="BR")]
     holdings, warnings = read(table(*rows, bond(type="supranational", currency="USD")))
-    assert types(holdings) == ["other-government", "bond", "government"]
+    assert types(holdings) == ["other-government", "bond", "supranational"]
     assert "row 2 and 1 more" in warnings
 
 

@@ -132,6 +132,30 @@ def test_a_firm_called_total_is_not_left_out():
     assert len(held([*rows, ["Total", "equity", 129]])) == 3
 
 
+def test_an_asset_that_happens_to_equal_the_rows_above_is_not_left_out():
+    rows = [["name", "type", "value", "issuer"], ["Airbus", "equity", 5, "Airbus"]]
+    for name, issuer in (("Total Return Fund", None), ("Total return", "A manager")):
+        assert "row 3 reads as a total" in refusal([*rows, [name, "fund", 5, issuer]])
+    assert len(held([*rows, ["Total equity", "equity", 5, None]])) == 1
+
+
+def test_a_government_that_may_be_no_member_state_gets_a_warning():
+    for cells in ({"rating": "CCC"}, {"id": "US912810TM09"}):
+        assert "bears no charge, but" in read(table(bond(type="government", **cells)))[1]
+    assert read(table(bond("rating", type="government", id="FR0000571085")))[1] == ""
+
+
+def test_a_coupon_that_is_plainly_in_per_cent_may_be_high():
+    holdings, warnings = read(table(bond("coupon", **{"coupon (%)": 35.5})))
+    assert holdings.coupon.tolist() == [0.355] and "over 30%" in warnings
+    assert "Correct it" in refusal(table(bond("coupon", **{"coupon (%)": 355})))
+
+
+def test_no_far_fetched_type_is_offered():
+    assert "Did you mean" not in refusal(table(bond(type="Beteiligung")))
+    assert 'Did you mean "equity"' in refusal(table(bond(type="equty")))
+
+
 def test_a_column_that_may_matter_is_not_ignored_in_silence():
     rows = table(bond("rating", **{"Composite rating": "AA", "Trade ccy": "USD"}))
     assert read(rows)[1].count("is not read") == 2
@@ -228,5 +252,5 @@ def test_real_files_after_their_questions():
     tpt = held(
         public_file("assets/tpt_sample.xlsx"), coupon_unit="decimal", currency=None, valuation_date=None
     )
-    assert (types(tpt), tpt.value.tolist()) == (["government", "equity", "cash"], [5e6, 3e6, 2e6])
+    assert (types(tpt), tpt.value.tolist()) == (["supranational", "equity", "cash"], [5e6, 3e6, 2e6])
     assert (tpt.coupon[0], tpt.maturity[0]) == pytest.approx((0.015, 4 + 145 / 365))

@@ -126,3 +126,9 @@ def test_the_command_writes_the_worst_path_as_a_workbook_that_has_been_run(tmp_p
     ):
         status, _, error = xlsolv_cli("path", book, "--out", target)
         assert status == 2 and message in error
+
+
+def test_a_run_says_when_a_direct_valuation_disagrees_with_the_plans_tables(monkeypatch):
+    assert "Valued directly" not in str(run(**EVERYTHING)["warnings"])
+    monkeypatch.setattr("xlsolv.company.plan.savings._spacing", lambda noise: 4 * noise)
+    assert "Valued directly, path" in str(run()["warnings"])

@@ -19,18 +19,19 @@ from xlsolv.company.exposures import AssetLosses, Exposures, names_of
 from xlsolv.company.holdings import DEBT, OWED, TYPES, joined, single_holding
 from xlsolv.company.plan.assumptions import Plan
 from xlsolv.company.plan.axes import Axis, Stencil
+from xlsolv.company.plan.baskets import basket_of, with_pooled_collateral
 from xlsolv.company.plan.course import REACH, Year
 from xlsolv.company.today import CURVE_SHOCKS
 from xlsolv.core.arrays import Bools, Floats, Ints, Real, floats
-from xlsolv.core.errors import InputError
 from xlsolv.core.interpolation import chebyshev_nodes, lagrange, stencils
 from xlsolv.models.standard_formula import law
+from xlsolv.models.standard_formula.law import Rules
 
 VALUE, UP, DOWN, SPREAD, SURPLUS, RECEIPTS = range(6)
 """A line's table. The surplus is the value today of what it would be expected to earn above its due."""
 COUPON_STEP = 0.03
 _SPREAD_TOLERANCE = 1e-4
-_NEW_SPREADS = (-0.01, 0.25)
+_TRIFLE = 1e-30
 _SHOCKS, _CHANCES = floats([-sqrt(3), 0, sqrt(3)]), floats([1, 4, 1]) / 6
 _CELLS_AT_ONCE, _SHOCK_CELLS = 150_000, 600_000
 
@@ -86,13 +87,16 @@ class Portfolio:
         wanted = np.max(mixes, axis=0) > 0
         self.types: Ints = np.flatnonzero(wanted | (totals != 0))
         self.today, self.debt_types = totals[self.types], int(np.sum(self.types < len(DEBT)))
-        self.bought_as: list[int] = []
-        self.rows = held
+        self.rows = held = with_pooled_collateral(held, company.rules)
         """The assets of today, and a row for each thing that may be bought."""
         is_debt = held.are(*DEBT) & (held.value > 0)
         bonds = bonds_of(held.rows(is_debt), company.market)
         self.debts = [Debt(bonds, np.searchsorted(self.types, held.kind[is_debt]), np.flatnonzero(is_debt))]
-        baskets = [self._basket(index, company) for index in range(self.debt_types)]
+        known = plan.past.baskets if plan.past else {}
+        kinds = [TYPES[kind] for kind in self.types[: self.debt_types]]
+        self.baskets = {kind: known.get(kind) or basket_of(kind, held.rows(is_debt), bonds) for kind in kinds}
+        baskets = [self._bought(index, company.rules) for index in range(self.debt_types)]
+        self.bought_as = [int(basket.row[0]) for basket in baskets]
         for kind in self.types[self.debt_types :][self.today[self.debt_types :] == 0].tolist():
             self._add_row(TYPES[kind])
 
@@ -107,38 +111,18 @@ class Portfolio:
             self.debts.append(_join(self._year_on(self.debts[-1], year), *new))
 
     def _add_row(self, kind: str, **known: object) -> int:
-        row = single_holding(kind, 1e-30, name="Bought in the plan", **known)
+        row = single_holding(kind, _TRIFLE, name="Bought in the plan", **known)
         self.rows = joined(self.rows, replace(row, place=lambda _: "The plan's purchases"))
         return len(self.rows) - 1
 
-    def _basket(self, index: int, company: Company) -> Debt:
-        """A nominal of 1 of a type, with today's mix of ratings and each rating's mean spread."""
-        today = self.debts[0].take(np.flatnonzero(self.debts[0].line == index))
+    def _bought(self, index: int, rules: Rules) -> Debt:
+        """A nominal of 1 of a type's basket."""
         kind = TYPES[self.types[index]]
-        if not today.line.size and kind != "government":
-            raise InputError(
-                f'"asset_mix" buys the type {kind}, but none is held to give its ratings and spreads. '
-                "Add one such row to the assets, however small."
-            )
-        values, steps = self.rows.value[today.row], self.rows.step[today.row]
-        ratings = np.unique(steps).tolist() or [0]
-        weights = floats([values[steps == step].sum() or 1.0 for step in ratings])
-        spreads = (
-            floats([values[steps == step] @ today.bonds.spread[steps == step] for step in ratings]) / weights
-        )
-        rows = np.array([self._add_row(kind, step=step) for step in ratings])
-        self.bought_as.append(int(rows[0]))
+        steps, shares, spreads, cover = self.baskets[kind]
+        rows = np.array([self._add_row(kind, step=step, collateral=cover * _TRIFLE) for step in steps])
         ones, term = np.ones(rows.size, dtype=np.int64), floats([self._plan.reinvestment_term] * rows.size)
-        terms = (
-            weights / weights.sum(),
-            0.0 * term,
-            ones,
-            ones < 0,
-            term,
-            np.clip(spreads, *_NEW_SPREADS),
-            0 * ones,
-        )
-        return Debt(Bonds(*terms, bands_of(self.rows, company.rules)[rows]), index * ones, rows)
+        terms = shares, 0.0 * term, ones, ones < 0, term, spreads, 0 * ones
+        return Debt(Bonds(*terms, bands_of(self.rows, rules)[rows]), index * ones, rows)
 
     def _purchase(self, basket: Debt, year: Year) -> Debt:
         curves, bonds = year.curves(0.0), basket.bonds
@@ -152,8 +136,13 @@ class Portfolio:
         )
 
     def due(self, bonds: Bonds, values: Floats, factor: Real) -> Floats:
-        """Today's value of what a bond is to be expected to be worth in a year, with its receipts."""
-        return values * np.exp(self._plan.returns.spread_kept * bonds.spreads(factor))
+        """Today's value of what a bond is to be expected to be worth in a year, with its receipts.
+
+        It earns its spread only until it matures, and never more of it than it would with no default.
+        """
+        spreads = bonds.spreads(factor)
+        kept = np.minimum(self._plan.returns.spread_kept * spreads, np.log1p(np.maximum(spreads, 0.0)))
+        return values * np.exp(kept * np.minimum(bonds.maturity, 1.0))
 
     def _year_on(self, debt: Debt, year: Year) -> Debt:
         """Each bond is written down so that on the central curve it is expected to earn its due."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlsolv.company.company import Market, Savings
 from xlsolv.company.payments import Book
+from xlsolv.company.plan.baskets import Basket
 from xlsolv.core.arrays import Floats
 from xlsolv.core.ou import OrnsteinUhlenbeck
 
@@ -72,6 +73,8 @@ class Past:
     """Before the shock that it starts with, which is taxed."""
     tax_kept: float
     """The deferred tax that stays unpaid."""
+    baskets: Mapping[str, Basket]
+    """By type of debt."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlsolv.company.business import Business
-from xlsolv.company.holdings import Holdings
+from xlsolv.company.holdings import DEBT, Holdings
 from xlsolv.company.payments import together, value_book
-from xlsolv.company.plan.axes import Stencil
+from xlsolv.company.plan.axes import Axis, Stencil
 from xlsolv.company.plan.course import Year
 from xlsolv.company.today import linked_losses
 from xlsolv.company.unit_linked import UnitLinked, scaled
 from xlsolv.core.arrays import Floats, Real, floats
-from xlsolv.core.interpolation import chebyshev_nodes, lagrange
+from xlsolv.core.interpolation import stencils
+
+_LINKED_NODES = 12
+"""Either side of x = 0, at which unit-linked bonds are revalued. The interest shocks have kinks."""
 
 
 def riskless(funds: Holdings, value: float) -> Holdings:
@@ -76,13 +79,13 @@ class FixedTables:
     def _linked_losses(self, funds: UnitLinked) -> dict[tuple[str, str], Floats]:
         """For a fund of 1, without the symmetric adjustment and for each unit of it."""
         year, margin = self.year, funds.margin()
-        few = chebyshev_nodes(-year.reach, year.reach, 7 if year.reach else 1)
+        few = Axis.around(year.reach, _LINKED_NODES * bool(funds.holdings.are(*DEBT).any()) or 1).nodes
         held = riskless(funds.holdings, 1.0)
         markets = [year.market.on(year.curves(x)) for x in few.tolist()]
         found = [linked_losses(held, market, 0.0) for market in markets]
         adjusted = linked_losses(held, markets[0], 1.0)
         losses = {
-            ("loss", name): margin * lagrange(year.axis.nodes, few) @ [each[name] for each in found]
+            ("loss", name): margin * stencils(year.axis.nodes, few) @ [each[name] for each in found]
             for name in found[0]
         }
         return losses | {

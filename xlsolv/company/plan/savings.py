@@ -117,7 +117,7 @@ class SavingsTables:
         self._pooling = None if self._pools == kinds.pool.size else shares / shares.sum(axis=1, keepdims=True)
 
         noise = sqrt(year.economy.rate.level_variance(1.0))
-        self._mesh_axis = Axis.around(year.reach, min(round(3.2 * year.reach / (noise or 1.0)), 80))
+        self._mesh_axis = Axis.around(year.reach, min(round(year.reach / (_spacing(noise) or 1.0)), 80))
         self._mesh = self._lattice.onto(self._mesh_axis.nodes, self.excess_axis.nodes)
         self._curves = liability_curves(year.market.home, year.curves(self._mesh_axis.nodes)[0])
         self._few = Axis.around(year.reach, _SHOCK_NODES).nodes
@@ -263,6 +263,11 @@ class SavingsTables:
         return np.where(self.kind_opening[:, None] > 0, kept, multipliers), paid
 
 
+def _spacing(noise: float) -> float:
+    """Between a table's nodes, for a yearly shock of that deviation."""
+    return min(noise / 3.2, 0.003)
+
+
 def _by_node(*tables: Floats) -> Floats:
     """From tables that end with ω and x, one with a row for each node."""
     return np.vstack([table.reshape(-1, table.shape[-2] * table.shape[-1]) for table in tables]).T.copy()
@@ -297,7 +302,7 @@ class SavingsPlan:
             low, high = middle - reach + shifts[0], middle + reach + shifts[1]
             noise = sqrt(process.level_variance(1.0))
             self.axes.append(
-                Axis.over(low, high, max(min(noise / 3.2, (high - low) / 24), (high - low) / 160, 1e-6))
+                Axis.over(low, high, max(min(_spacing(noise), (high - low) / 24), (high - low) / 160, 1e-6))
             )
         floors = max(float((np.maximum(c.floor, c.later_floor) + c.charge).max()) for _, c in self.cohorts)
         lowest = min(

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from xlsolv.company.books import joined as joined_lives
+from xlsolv.company.business import INTEREST_SCENARIOS
 from xlsolv.company.company import Accounts, Company, Savings
 from xlsolv.company.holdings import DEBT, Holdings
 from xlsolv.company.plan.assets import COUPON_STEP, Portfolio
 from xlsolv.company.plan.course import Year, contracts_later
 from xlsolv.company.plan.fixed import riskless
 from xlsolv.company.plan.projection import Closed, Projection, State
+from xlsolv.company.today import value
 from xlsolv.core.arrays import floats
 from xlsolv.models.crediting.contracts import Contracts
+
+PROMISED_ERROR = 0.002
 
 
 def _holdings(portfolio: Portfolio, state: State, year: Year) -> Holdings:
@@ -34,13 +38,14 @@ def _holdings(portfolio: Portfolio, state: State, year: Year) -> Holdings:
     curves = year.curves(state.x[0])
 
     held, none = rows.take(np.append(debt.row, others)), np.zeros(others.size)
+    worth = np.append(bonds.values(curves, np.exp(state.log_spread[0])), rows.value[others] * scale)
     held = replace(
         held,
-        value=np.append(bonds.values(curves, np.exp(state.log_spread[0])), rows.value[others] * scale),
+        value=worth,
         nominal=np.append(bonds.nominal, none + np.nan),
         coupon=np.append(coupon + bonds.floating * bonds.period_rates(curves), none),
         maturity=np.append(bonds.maturity, none),
-        collateral=held.collateral * np.append(0 * amount, scale),
+        collateral=worth * np.divide(held.collateral, held.value, out=0 * worth, where=held.value > 0),
     )
     return held.rows(np.abs(held.value) > 1e-13 * np.abs(held.value).sum())
 
@@ -68,6 +73,19 @@ def _contracts(projection: Projection, history: Sequence[State]) -> Contracts | 
         name: np.concatenate([getattr(part, name) for part in parts]) for name in names
     }
     return replace(parts[0], **columns, lives=joined_lives(*(part.lives for part in parts)))
+
+
+def table_error(projection: Projection, path: Sequence[Closed]) -> float:
+    """How far the last best estimate or SCR of `path` is from a direct valuation, as a share of the SCR.
+
+    Near a tie between the directions of interest, either side's SCR is right.
+    """
+    direct, tabulated = value(company_at(projection, path)), path[-1].position
+    up, down = (direct.charges(net=True)[name] for name in INTEREST_SCENARIOS)
+    is_tie = direct.position.is_down != tabulated.is_down and abs(up - down) < PROMISED_ERROR * direct["scr"]
+    items = ("best_estimate",) if is_tie else ("best_estimate", "scr")
+    scale = max(direct["scr"], 1e-4 * direct["assets"], 1e-300)
+    return max(abs(float(tabulated.balance[item][0]) - direct[item]) for item in items) / scale
 
 
 def company_at(projection: Projection, path: Sequence[Closed]) -> Company:

@@ -11,7 +11,7 @@ import numpy as np
 
 from xlsolv.company.bonds import bonds_of
 from xlsolv.company.company import Company, Savings
-from xlsolv.company.holdings import DEBT, EQUITY, Holdings
+from xlsolv.company.holdings import DEBT, EQUITY, EXEMPT, Holdings, joined
 from xlsolv.company.plan.assumptions import Past, Plan
 from xlsolv.company.plan.outlook import figures, path_of
 from xlsolv.company.plan.projection import Closed, Projection
@@ -22,6 +22,7 @@ from xlsolv.core.mortality.changed import Shocked
 
 SHOCKS = ("rates", "spreads", "equity", "property", "lapses", "mass-lapse", "mortality", "expenses")
 BY_SECTOR = SHOCKS[1:4]
+_WITH_CREDIT_RISK = tuple(kind for kind in DEBT if kind not in EXEMPT)
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,11 @@ class Shock:
 
 def struck(holdings: Holdings, shock: Shock) -> Bools:
     """The rows that a shock moves. Governments' spreads move only if their sector is named."""
-    kinds = {"spreads": DEBT if shock.sector else DEBT[1:], "equity": EQUITY, "property": ("property",)}
+    kinds = {
+        "spreads": DEBT if shock.sector else _WITH_CREDIT_RISK,
+        "equity": EQUITY,
+        "property": ("property",),
+    }
     sectors = np.char.lower(np.char.strip(holdings.sector.astype(str)))
     return holdings.are(*kinds[shock.kind]) & ((sectors == shock.sector.strip().lower()) | (not shock.sector))
 
@@ -123,7 +128,12 @@ def _shocked(company: Company, plan: Plan, shocks: Sequence[Shock]) -> tuple[Com
     assert plan.past is not None
     equity = [float(each.value[each.are(*EQUITY)].sum()) for each in (before, holdings)]
     moved = max(equity[1] / equity[0], 1e-6) if equity[0] > 0 else 1.0
-    past = replace(plan.past, index=tuple(level / moved for level in plan.past.index))
+    wider = sum(shock.size for shock in shocks if shock.kind == "spreads" and not shock.sector)
+    baskets = {
+        kind: basket._replace(spreads=basket.spreads + wider * (kind in _WITH_CREDIT_RISK))
+        for kind, basket in plan.past.baskets.items()
+    }
+    past = replace(plan.past, index=tuple(level / moved for level in plan.past.index), baskets=baskets)
     return company, replace(plan, sales=tuple(sales), past=past)
 
 
@@ -142,8 +152,17 @@ def _taken_up(projection: Projection, closed: Closed) -> Plan:
         injections={year - now: amount for year, amount in plan.injections.items() if year > now},
         debts={year - now: amount for year, amount in plan.debts.items() if year > now},
         new_rules=replace(new, year=new.year - now) if new and new.year > now else None,
-        past=Past(tuple(levels[:-1] / levels[-1]), float(closed.net_assets[0]), kept),
+        past=Past(
+            tuple(levels[:-1] / levels[-1]), float(closed.net_assets[0]), kept, projection.portfolio.baskets
+        ),
     )
+
+
+def _with_what_was_sold(company: Company, projection: Projection) -> Company:
+    """A trace of each type that has been sold out, so that the plan buys back the same rows."""
+    rows, held = projection.portfolio.rows, company.holdings
+    gone = rows.rows(~rows.are(*DEBT) & ~np.isin(rows.kind, held.kind))
+    return replace(company, holdings=joined(held, _scaled(gone, 1e-14)))
 
 
 def stressed(
@@ -154,7 +173,8 @@ def stressed(
     for year in sorted({shock.year for shock in shocks}):
         years += [figures(closed.position) for closed in path[: year - start]]
         path = path[: year - start + 1]
-        company, plan = company_at(projection, path), _taken_up(projection, path[-1])
+        company = _with_what_was_sold(company_at(projection, path), projection)
+        plan = _taken_up(projection, path[-1])
         projection = Projection(
             *_shocked(company, plan, [each for each in shocks if each.year == year]), central=True
         )

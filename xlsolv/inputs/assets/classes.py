@@ -12,7 +12,7 @@ from xlsolv.core.arrays import Bools
 from xlsolv.core.errors import InputError, suggestion
 from xlsolv.inputs.assets import countries, labels
 from xlsolv.inputs.assets.columns import FUND, OWN_TYPES, SUPRANATIONAL
-from xlsolv.inputs.assets.listing import Listing, each
+from xlsolv.inputs.assets.listing import Listing, bare_id, each
 from xlsolv.inputs.assets.words import (
     DERIVATIVE,
     FLOATER,
@@ -157,15 +157,19 @@ def _from_cells(listing: Listing) -> tuple[Classes, Bools]:
     return classes, overrules
 
 
+def _nearest(word: str) -> str:
+    """A far-fetched class must not be offered, since it would be taken."""
+    usual = "The usual ones are government, bond, equity, other-equity, fund, property and cash."
+    return suggestion(word, OWN_TYPES, likeness=0.6) or usual
+
+
 def _ask_for_types(listing: Listing, classes: Classes) -> None:
     cells, open_ = listing.texts("type"), classes.are("")
     strange = open_ & (cells != "")
     hint = f'Or say what it means: set "column_map" to type={listing.heading("type")}(WORD=bond, ...).'
     listing.refuse(
         strange,
-        lambda i: (
-            f"{listing.quote(i, 'type')}, which is no known class. {suggestion(cells[i], OWN_TYPES)} {hint}"
-        ),
+        lambda i: f"{listing.quote(i, 'type')}, which is no known class. {_nearest(cells[i])} {hint}",
     )
     open_ &= ~strange & ((classes.cic != "") | ~listing.filled("cic"))
 
@@ -178,12 +182,16 @@ def _ask_for_types(listing: Listing, classes: Classes) -> None:
     if (given := listing.answer(labels.ASSET_TYPE, open_, finding, _COMMON_TYPES)) is not None:
         if not type_of(given):
             raise InputError(
-                f"{listing.basis.describe('asset_type')}, which is no known class. "
-                + suggestion(given, OWN_TYPES)
+                f"{listing.basis.describe('asset_type')}, which is no known class. " + _nearest(given)
             )
         classes.type[open_] = type_of(given)
         classes.reason[open_] = np.where(classes.cic == "", "", classes.reason + ", by ")[open_]
         classes.reason[open_] += 'the label "asset_type"'
+
+
+def _is_foreign_isin(text: str) -> bool:
+    isin = re.fullmatch(r"([A-Z]{2})[A-Z0-9]{9}\d", bare_id(text))
+    return bool(isin and isin[1] not in {*countries.EEA, *countries.INTERNATIONAL, "XS"})
 
 
 def _governments(listing: Listing, classes: Classes, currency: Words, today: float | None, home: str) -> None:
@@ -194,6 +202,11 @@ def _governments(listing: Listing, classes: Classes, currency: Words, today: flo
     public = typed | regional | central | guaranteed
     remedy = "That country isn't known. Enter its two letters, such as FR."
     country = each(listing.read("country", countries.country_of, remedy, public), lambda code: code or "")
+    listing.warn(
+        typed & (country == "") & each(listing.texts("id"), _is_foreign_isin, bool),
+        '"government" is for a member state and bears no charge, but this ISIN is of no member state. If '
+        "another state issued it, type other-government or bond.",
+    )
     currency = np.where(currency == "", home, currency)
     named = public & (country != "")
     listing.refuse(

@@ -6,7 +6,7 @@ from xlsolv.inputs.labels import Label, amount, text, years
 from xlsolv.inputs.spelling import phrases
 
 FUND, SUPRANATIONAL = "fund", "supranational"
-OWN_TYPES = (*TYPES, SUPRANATIONAL, FUND)
+OWN_TYPES = (*TYPES, FUND)
 """What a `type` cell holds in our own words."""
 
 

@@ -22,7 +22,7 @@ from xlsolv.inputs.files import Document
 from xlsolv.inputs.files.sheets import Cells
 from xlsolv.inputs.labels import Label
 from xlsolv.inputs.reading import Dialect, stated
-from xlsolv.inputs.spelling import as_text, is_missing
+from xlsolv.inputs.spelling import as_text, is_missing, words
 from xlsolv.inputs.tables.layout import Layout
 from xlsolv.inputs.tables.totals import records_among
 from xlsolv.inputs.values import Context, Parsed, Readings, report
@@ -202,6 +202,9 @@ class Listing:
         raise InputError("\n".join([*self._questions, *[str(report(lines, count))] * bool(lines)]))
 
 
+_OF_ONE_ASSET = ("issuer", "issuer_code", "maturity_date")
+
+
 def _refuse_false_totals(listing: Listing, amounts: Floats, kept: Bools) -> None:
     """Total is also a firm's name."""
     running = np.concatenate([[0.0], np.nancumsum(np.where(kept, amounts, 0.0))])
@@ -210,7 +213,15 @@ def _refuse_false_totals(listing: Listing, amounts: Floats, kept: Bools) -> None
         is_sum = np.isclose(running[index] - running[:index], amounts[index], 1e-4).any()
         is_small = amounts[index] < running[index] - running[max(index - 1, 0)]
         is_security = re.search(r"[A-Z]{2}[A-Z0-9]{9}\d", identifier)
-        if is_security or (not is_sum and (is_small or cic or type_of(kind))):
+        is_described = type_of(kind) and any(listing.filled(name)[index] for name in _OF_ONE_ASSET)
+        is_one_row = type_of(kind) and np.isclose(running[index] - running[max(index - 1, 0)], amounts[index])
+        is_named = type_of(kind) and len(words(listing.texts("name")[index])) > 1 + len(words(kind))
+        if (
+            is_security
+            or is_described
+            or (is_one_row and is_named)
+            or (not is_sum and (is_small or cic or type_of(kind)))
+        ):
             raise InputError(
                 f"{listing.place(index)} reads as a total, but may be an asset. Delete it if it is a total; "
                 "if not, give it another name, or move it up."

@@ -5,13 +5,13 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from xlsolv.company.holdings import DEBT, TYPES, UNRATED, Holdings, Words
+from xlsolv.company.holdings import DEBT, EXEMPT, TYPES, UNRATED, Holdings, Words
 from xlsolv.core.arrays import Bools, Floats, Ints
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.inputs.assets.amounts import Amounts, read_amounts
 from xlsolv.inputs.assets.classes import USUAL_ROWS, Classes, classify
-from xlsolv.inputs.assets.columns import FUND, SUPRANATIONAL
+from xlsolv.inputs.assets.columns import FUND
 from xlsolv.inputs.assets.countries import currency_of
 from xlsolv.inputs.assets.issuers import lei_of, single_names
 from xlsolv.inputs.assets.listing import Listing, each
@@ -24,8 +24,9 @@ from xlsolv.inputs.dates import as_date
 from xlsolv.inputs.identity import CURRENCY
 from xlsolv.inputs.reading import stated, valuation_day
 
+_LOWEST_OF_A_MEMBER = 3
 _KINDS = {name: index for index, name in enumerate(TYPES)}
-_KINDS |= {SUPRANATIONAL: _KINDS["government"], FUND: _KINDS["other-equity"]}
+_KINDS[FUND] = _KINDS["other-equity"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -135,13 +136,21 @@ def read_positions(listing: Listing, home: str, relative: Bools) -> Positions:
         ]
     )
     classes = classify(listing, currency, today, home)
-    amounts = read_amounts(listing, classes.are(*DEBT, SUPRANATIONAL), currency, home, relative)
+    amounts = read_amounts(listing, classes.are(*DEBT), currency, home, relative)
     _settle_signs(listing, classes, amounts)
-    years, days = read_maturities(listing, classes, classes.are(*DEBT, SUPRANATIONAL), today)
-    debt = classes.are(*DEBT, SUPRANATIONAL)
+    years, days = read_maturities(listing, classes, classes.are(*DEBT), today)
+    debt = classes.are(*DEBT)
     coupons = read_coupons(listing, classes, debt, amounts, years, days)
     is_credit = debt | classes.are("cash")
     step = read_steps(listing, is_credit)
+    listing.warn(
+        classes.are("government")
+        & (step > _LOWEST_OF_A_MEMBER)
+        & (step != UNRATED)
+        & ~listing.filled("country"),
+        '"government" is for a member state and bears no charge, but this is rated under BBB. If another '
+        "state issued it, type other-government or bond.",
+    )
     unit_linked = np.asarray(listing.read("unit_linked", is_yes, "Enter yes or no."), dtype=bool)
     mortgage = classes.are("mortgage")
     collateral = listing.numbers("collateral", mortgage)
@@ -162,7 +171,7 @@ def read_positions(listing: Listing, home: str, relative: Bools) -> Positions:
 
     _check_net_assets(listing, amounts.value)
     listing.warn(mortgage & np.isnan(collateral), 'a mortgage has no "collateral", so all of it is at risk.')
-    warn_of_unread(listing, debt & (step == UNRATED))
+    warn_of_unread(listing, debt & (step == UNRATED) & ~classes.are(*EXEMPT, "mortgage"))
     return Positions(
         kind=each(classes.type, _KINDS.__getitem__, np.int64),
         value=amounts.value,

@@ -159,11 +159,13 @@ def _stated_coupons(listing: Listing, debt: Bools) -> Floats:
                 '"coupon_unit" with percent.',
             )
         coupon[open_] = {"percent": raw / 100, "decimal": raw, None: 0 * raw}[unit][open_]
+    is_high, in_per_cent = coupon > _HIGHEST_COUPON, signed | (divisor == 100)
+    listing.warn(is_high & in_per_cent & (coupon <= 1), "a coupon is over 30% a year. Check it.")
     listing.refuse(
-        (coupon > _HIGHEST_COUPON) | (coupon < _LOWEST_COUPON),
+        (is_high & ~in_per_cent) | (coupon > 1) | (coupon < _LOWEST_COUPON),
         lambda i: (
-            f"{listing.quote(i, 'coupon')}, which would be {100 * coupon[i]:,.10g}%. If it is in per cent, "
-            f"enter {coupon[i]:.10g}%."
+            f"{listing.quote(i, 'coupon')}, which would be {100 * coupon[i]:,.10g}%. "
+            + ("Correct it." if in_per_cent[i] else f"If it is in per cent, enter {coupon[i]:.10g}%.")
         ),
     )
     return coupon

@@ -43,7 +43,8 @@ _TYPE_WORDS = {
     "mortgage": "mortgage_loan residential_mortgage prêt_hypothécaire hypothèque hypothek hypothekendarlehen",
     FUND: "investment_fund mutual_fund equity_fund bond_fund money_market_fund real_estate_fund ucits etf "
     "ciu collective_investment_undertaking opc opcvm sicav fcp scpi opci investmentfonds aktienfonds "
-    "rentenfonds geldmarktfonds immobilienfonds mischfonds spezialfonds fonds",
+    "rentenfonds geldmarktfonds immobilienfonds mischfonds spezialfonds fonds opcvm_monétaire "
+    "opcvm_obligataire opcvm_action opcvm_diversifié fonds_monétaire fonds_obligataire fonds_action",
     DERIVATIVE: "derivative swap interest_rate_swap irs cds future forward fx_forward option call put "
     "call_option put_option swaption dérivé produit_dérivé derivat termingeschäft zinsswap",
 }

@@ -102,18 +102,19 @@ def _problems(
     def hint(name: str, index: int) -> str:
         if name in _ENDS and "product" in layout.wanted and _FOR_LIFE.search(parsed[name].reason(index)):
             return ' For a whole-life policy, leave it empty and enter whole-life in a column "product".'
-        label, answers = layout.columns[name].label, []
+        label, answers, heading = layout.columns[name].label, [], ""
         if (
             label.percent
             and layout.found[name].divisor == 1
             and label.allows(parsed[name].values[index] / 100)
         ):
-            answers.append(f"{name}={layout.found[name].header}/100 if the column is in per cent")
+            heading = f' If the column is in per cent, head it "{name} (%)".'
+            answers.append(f"{name}={layout.found[name].header}/100")
         if label.options:
             answers.append(f"{name}={layout.found[name].header}(CODE={label.options[0]}, ...) for your codes")
         if label.optional and name in ("sex", "birth_year"):
             answers.append(f"{name}=none to ignore the column")
-        return f' Or set "column_map" to {", or to ".join(answers)}.' * bool(answers)
+        return heading + f' Or set "column_map" to {", or to ".join(answers)}.' * bool(answers)
 
     def lines() -> Iterator[str]:
         for index in np.flatnonzero(np.any([misshapen, *faults.values()], axis=0)):

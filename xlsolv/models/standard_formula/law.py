@@ -181,7 +181,7 @@ def _spreads(first_steps: str, unrated_step: int | None = None) -> Floats:
 
 SPREAD_BAND = 5.0
 SPREAD_FACTORS = {
-    "government": np.zeros((8, 5, 2)),
+    **dict.fromkeys(("government", "supranational", "mortgage"), np.zeros((8, 5, 2))),
     "bond": _spreads(_ORDINARY),
     "covered-bond": _spreads("""
         0 .7 3.5 .5 6 .5 8.5 .5 11 .5

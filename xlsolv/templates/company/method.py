@@ -59,7 +59,8 @@ _ASSUMPTIONS = (
     "The lapse shocks also scale the cyclical force. A mass lapse takes the savings whose reserve exceeds "
     "their best estimate, and the policies whose best estimate is negative. The expense shock applies to all "
     "rows together, and to collection costs.",
-    "Government bonds of the type government bear no spread or concentration charge. Rows of one issuer make "
+    "The types government and supranational bear no spread or concentration charge. Nor does a mortgage, "
+    "which bears default and interest risk, and is repaid at its maturity. Rows of one issuer make "
     "one name. A row without an issuer is taken as diversified, and a property with one is a single "
     "building. A fund that isn't looked through is type 2 equity.",
     "Cash bears default risk only. Cash without an issuer is one name, and unrated cash is an unrated "
@@ -74,8 +75,8 @@ _ASSUMPTIONS = (
     "profit first fills the deferred tax up to today's, and the rest is paid. A dividend is a share of the "
     'own funds above "target_coverage", and coverage is shown after it.',
     "A stress strikes the central path, whose shocks are all nil, at the end of its year, and lasts. A move "
-    "in spreads spares the type government unless its sector is named. The sizes that come with the workbook "
-    "are illustrations.",
+    "in spreads spares the types government and supranational unless their sector is named. The sizes that "
+    "come with the workbook are illustrations.",
     "The comparison with 2027 keeps the company and the swap rates, and changes the extrapolation, the "
     "interest shocks, the correlation and the other parameters, and the risk margin, in that order. The "
     "volatility adjustment stays as entered, and the symmetric adjustment too, within each rules' limit.",

@@ -117,7 +117,9 @@ def stresses_page(study: Study, words: Wording) -> Results:
         finding = "No stress lowers coverage."
     missed = listed([f'"{shortened(name)}"' for name in study.missing_sectors[:3]])
     more = " and others" * (len(study.missing_sectors) > 3)
-    notice = f"Not fully applied: {missed}{more}. No asset has a sector that is named there. See Cautions."
+    notice = (
+        f"Not fully applied: {missed}{more}. A sector is named there that no such asset has. See Cautions."
+    )
     return {
         _MISSED.name: [[notice]] if missed else [],
         **_EFFECTS.drawn(words, finding, [row[:2] for row in rows[1:]]),

@@ -4,9 +4,12 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from xlsolv.books.declaring.template import Inputs
 from xlsolv.company.plan import decisions
-from xlsolv.company.plan.outlook import Outlook
+from xlsolv.company.plan.outlook import Outlook, path_of
+from xlsolv.company.plan.snapshot import PROMISED_ERROR, table_error
 from xlsolv.company.plan.stresses import struck
 from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress, part_of
@@ -72,6 +75,19 @@ def _warn_of_the_rules_date(basis: Basis) -> None:
         )
 
 
+def _check_tables(forecast: Forecast, outlook: Outlook, seed: int) -> None:
+    """On the path that ranks at one in 200 in the last year, far enough out to strain the tables."""
+    coverage = outlook.paths["coverage"][-1]
+    number = 1 + int(np.argsort(coverage, kind="stable")[coverage.size // 200])
+    error = table_error(forecast.projection, path_of(forecast.projection, seed, number))
+    if error > PROMISED_ERROR:
+        warn(
+            f"Valued directly, path {number} in year {forecast.plan.years} differs from the plan's tables by "
+            f"{error:.1%} of its SCR, where {PROMISED_ERROR:.1%} is usual. Allow for such an error in the "
+            "plan's later years; today's figures are exact."
+        )
+
+
 def _agreeing(capital: float | None, breach: float, accepted: float) -> float | None:
     """The search uses fewer paths than the plan, so near the limit the two could point opposite ways."""
     if capital is None or (capital > 0) == (breach > accepted):
@@ -88,6 +104,7 @@ def study(inputs: Inputs, progress: Progress) -> Study:
     _warn_of_the_rules_date(basis)
     forecast, outlook = read_outlook(inputs.tables["Assets"], basis, part_of(progress, 0.0, 0.35))
     projection, columns = forecast.projection, plan_columns(forecast, outlook)
+    _check_tables(forecast, outlook, basis.whole("seed"))
     scenarios = read_stresses(basis, forecast.valuation.company, forecast.plan.years)
     stresses = forecast.stressed(scenarios, part_of(progress, 0.35, 0.65))
     held = forecast.valuation.company.all_holdings

@@ -23,7 +23,7 @@ EXAMPLE_ASSETS: Rows = [
     ["Corporate bonds, A", "bond", 130e6, 128e6, 0.035, 4.25, "A", None, "EUR", "industry"],
     ["Corporate bonds, BBB", "bond", 95e6, 100e6, 0.03, 12, "BBB", None, "EUR", "energy"],
     ["North Bank bond", "bond", 34e6, 35e6, 0.028, 6, "AA", "North Bank", "EUR", "finance"],
-    ["South Rail bond", "bond", 12e6, 12e6, 0.06, 0.5, "BB", "South Rail", "EUR", "transport"],
+    ["South Rail bond", "bond", 12e6, 11.65e6, 0.06, 0.5, "BB", "South Rail", "EUR", "transport"],
     ["Private placements", "bond", 20e6, 20e6, 0.05, 7, None, None, "EUR", "industry"],
     ["European shares", "equity", 60e6, None, None, None, None, None, "EUR", "industry"],
     ["American shares", "equity", 25e6, None, None, None, None, None, "USD", "energy"],

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlsolv.company.capital_use import asset_capital, business_capital, contributions
 from xlsolv.company.company import Company
-from xlsolv.company.holdings import DEBT, OWED, TYPES, UNRATED
+from xlsolv.company.holdings import DEBT, EXEMPT, OWED, TYPES, UNRATED
 from xlsolv.company.rule_change import Step, rule_change
 from xlsolv.company.today import Valuation, value
 from xlsolv.core.notes import collect, warn
@@ -60,13 +60,19 @@ def _warn_of_units(valuation: Valuation) -> None:
 def read_valuation(source: Source, basis: Basis) -> Valuation:
     valuation = value(read_company(source, basis))
     _warn_of_units(valuation)
+    entered = [name for name, amount in valuation.company.accounts.entered.items() if amount]
+    if set(entered) - {"derivatives"} and not valuation.underwriting.values["outgo"][0]:
+        warn(
+            "There is no life business for the entered charges to run off with, so they add nothing to the "
+            'risk margin. Add their margin to "other_liabilities".'
+        )
     return valuation
 
 
 def diversified(company: Company) -> float:
     """The value of the rows that would count in concentration, had they an issuer."""
     held = company.holdings
-    return float(held.value[(held.issuer == "") & ~held.are("government", "cash", *OWED)].sum())
+    return float(held.value[(held.issuer == "") & ~held.are(*EXEMPT, "cash", *OWED)].sum())
 
 
 def savers_share(valuation: Valuation) -> float:
