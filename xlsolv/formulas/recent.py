@@ -15,12 +15,13 @@ from functools import wraps
 from itertools import islice
 from types import FunctionType, MethodType, ModuleType
 from typing import Any, Concatenate, ParamSpec, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from xlsolv.core.notes import Notes, collect, repeat
 from xlsolv.inputs.basis import Basis
-from xlsolv.inputs.cells import File
+from xlsolv.inputs.cells import File, Grid
 
 MOST_BYTES = 256 * 1024**2
 MOST_RESULTS = 64
@@ -41,6 +42,7 @@ class _Kept:
 
 
 _kept: OrderedDict[tuple[object, ...], _Kept] = OrderedDict()
+_grids: WeakKeyDictionary[Grid, bytes | None] = WeakKeyDictionary()
 _lock = threading.Lock()
 
 
@@ -55,6 +57,12 @@ class _Contents(pickle.Pickler):
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, File):
             raise pickle.PicklingError("a file may change under its name")
+        if isinstance(value, Grid):  # a run asks about one table many times, and a formula makes its own
+            if value not in _grids:
+                _grids[value] = _digest(vars(value))
+            if _grids[value] is None:
+                raise pickle.PicklingError("a cell has no content to go by")
+            return bytes, (_grids[value],)
         return NotImplemented
 
 

@@ -20,8 +20,8 @@ TOLERANCE = 1e-12
 """Relative. Programs add in different orders."""
 
 
-def _text_total(cell: Cell) -> int:
-    if not isinstance(cell, str) or not (text := cell.strip(" ")):
+def _text_total(cell: str) -> int:
+    if not (text := cell.strip(" ")):
         return 0
     words = " ".join(filter(None, text.split(" "))) if "  " in text else text  # as TRIM leaves it
     return len(words) + 3 * ord(words[0]) + 7 * ord(words[-1]) - 10 * ord(" ")
@@ -39,10 +39,10 @@ def _weighted(rows: Rows, from_1904: bool) -> tuple[float, float]:
     for index, cells in enumerate(columns):
         kinds = set(map(type, cells))
         if kinds - {str, type(None)}:
-            numbers[:, index] = cells if kinds == {float} else list(map(number, cells))
+            numbers[:, index] = [cell if type(cell) is float else number(cell) for cell in cells]
         if str in kinds:
-            known = {cell: _text_total(cell) for cell in set(cells)}
-            texts += int(weights[:, index] @ np.array(list(map(known.__getitem__, cells)), dtype=np.int64))
+            totals = [_text_total(cell) if isinstance(cell, str) else 0 for cell in cells]
+            texts += int(weights[:, index] @ np.array(totals, dtype=np.int64))
     with np.errstate(over="ignore"):
         return float(sum((numbers * weights).ravel().tolist())), float(texts)
 
@@ -54,8 +54,10 @@ def _filled(rows: Rows) -> float:
 def table_totals(book: Book, name: str, from_1904: bool) -> list[Cell]:
     """Its cells, those on its sheet outside its name, its number and text totals, and its first cell."""
     named = find_area(book, name)
-    on_sheet = book.read(book.extent(named.sheet))
-    inside = [row[named.left : named.left + named.width] for row in on_sheet[named.top :][: named.height]]
+    on_sheet = book.read(used := book.extent(named.sheet))
+    inside = on_sheet[named.top :][: named.height]
+    if named.left or named.width < used.width:
+        inside = [row[named.left : named.left + named.width] for row in inside]
     first, filled = book.read(named.part(0, 0))[0][0], _filled(inside)
     heading = first if isinstance(first, str) else ""
     return [filled, _filled(on_sheet) - filled, *_weighted(inside, from_1904), heading]

@@ -93,6 +93,10 @@ def escape(text: str) -> str:
     return _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
+def text_xml(text: str) -> str:
+    return text.replace("&", "&amp;").replace(">", "&gt;").replace("<", "&lt;").replace("\r", "&#13;")
+
+
 def string_of(item: Element) -> str:
     """The text of a shared or inline string: its runs joined, without their phonetic guides."""
     pieces = []

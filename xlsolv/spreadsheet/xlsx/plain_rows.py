@@ -1,4 +1,4 @@
-"""A large sheet's rows of plain constants, held by column, so that each distinct cell is worked on once.
+"""A large sheet's rows of plain constants, held by column, where each has one style and type.
 
 Only rows written exactly as spreadsheet programs usually write them are taken. Every other row, and any
 sheet with a comment, another encoding or rows without numbers, is left to the XML parser.
@@ -6,65 +6,91 @@ sheet with a comment, another encoding or rows without numbers, is left to the X
 
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from xlsolv.spreadsheet.addresses import column_letters
 from xlsolv.spreadsheet.calculation.tokens import SHEET_ROWS, column_index
-from xlsolv.spreadsheet.cells import Cell, Rows
-from xlsolv.spreadsheet.xlsx.values import Stored
+from xlsolv.spreadsheet.cells import Cell
+from xlsolv.spreadsheet.xlsx.markup import text_xml
+from xlsolv.spreadsheet.xlsx.values import Stored, Values
 
 LARGE = 200_000
 """Bytes of XML. Less is parsed sooner than a pattern is made for it."""
 _SAMPLES, _SAMPLE_LENGTH = 8, 10_000
 _DECLARATION = re.compile(rb"<\?xml version=.1\.0. encoding=.UTF-8.[^>]*>", re.IGNORECASE)
-_TEXT = r"([^<&\x00-\x08\x0b-\x1f]++)"
+_TEXT = r"[^<&\x00-\x08\x0b-\x1f]++"
 _ATTRIBUTE = r' (?!xml)(?:(\w+):)?(\w+)="([\w:.-]*)"'
-_CONTENT = (
-    r'(?: s="(\d{1,6})")?(?: t="([a-zA-Z]+)")?'
-    rf'(?:><v>{_TEXT}</v></c>|(?<="inlineStr")><is><t(?: xml:space="preserve")?>{_TEXT}</t></is></c>|/>)'
-)
-"""All that follows a cell's address."""
+_CELL = re.compile(r'<c r="([A-Z]{1,2})\d+"(?: s="(\d{1,6})")?(?: t="([a-zA-Z]+)")?>', re.ASCII)
+
+
+class Column(NamedTuple):
+    place: int
+    style: int
+    kind: str
+    texts: Sequence[str | None] = ()
+    """For each row. Empty for a cell with the style alone, and None where there is no cell."""
+
+    def cells(self) -> list[Stored | None]:
+        _, style, kind, texts = self
+        return [
+            (style, kind, text) if text else None if text is None else (style, "n", None) for text in texts
+        ]
+
+    def pattern(self) -> str:
+        """Of such a cell, if there is one, in the row whose number is the first group."""
+        style = f' s="{self.style}"' if self.style else '(?: s="0")?'
+        kind = '(?: t="n")?' if self.kind == "n" else f' t="{self.kind}"'
+        is_inline = self.kind == "inlineStr"
+        start, end = ('<is><t(?: xml:space="preserve")?>', "</t></is>") if is_inline else ("<v>", "</v>")
+        content = f'(?:{kind}>{start}(?!<)|(?=/>))((?<=>){_TEXT}|)(?:(?<!"){end}</c>|(?<=")/>)'
+        return rf'(?:<c r="{column_letters(self.place)}\1"{style}{content})?'
 
 
 class PlainRows(NamedTuple):
     numbers: Sequence[int] = ()
     """Rising, from 0."""
-    columns: Sequence[tuple[int, Sequence[Stored | None]]] = ()
-    """From the left, each with an element for each row."""
+    columns: Sequence[Column] = ()
+    """From the left."""
 
     def by_row(self) -> Iterator[tuple[int, dict[int, Stored]]]:
-        places = [place for place, _ in self.columns]
-        for row, *cells in zip(self.numbers, *(cells for _, cells in self.columns), strict=True):
+        places = [column.place for column in self.columns]
+        for row, *cells in zip(self.numbers, *map(Column.cells, self.columns), strict=True):
             yield row, {place: cell for place, cell in zip(places, cells, strict=True) if cell}
 
-    def corners(self, is_filled: Callable[[Stored], bool]) -> Iterator[tuple[int, int]]:
-        """The first and the last such cell of each column."""
-        for place, cells in self.columns:
-            for order in (range(len(cells)), reversed(range(len(cells)))):
-                found = next((i for i in order if (cell := cells[i]) and is_filled(cell)), None)
-                if found is not None:
+    def corners(self, counts: Callable[[str | None], bool]) -> Iterator[tuple[int, int]]:
+        """Each column's first and last cell whose text counts."""
+        for place, _, _, texts in self.columns:
+            for order in (range(len(texts)), reversed(range(len(texts)))):
+                if (found := next((index for index in order if counts(texts[index])), None)) is not None:
                     yield self.numbers[found], place
 
-    def read(self, rows: range, columns: range, decode: Callable[[Stored], Cell]) -> dict[int, list[Cell]]:
+    def read(self, rows: range, places: range, values: Values) -> dict[int, list[Cell]]:
         part = slice(bisect_left(self.numbers, rows.start), bisect_left(self.numbers, rows.stop))
-        numbers, held = self.numbers[part], dict(self.columns)
-        values: Rows = []
-        for place in columns:
-            cells = held[place][part] if place in held else [None] * len(numbers)
-            known = {cell: cell and decode(cell) for cell in set(cells)}
-            values.append(list(map(known.__getitem__, cells)))
-        return dict(zip(numbers, map(list, zip(*values, strict=True)), strict=False))
+        numbers = self.numbers[part]
+        held = {p: values.decode_all(s, k, texts[part]) for p, s, k, texts in self.columns if p in places}
+        columns = (held.get(place) or [None] * len(numbers) for place in places)
+        return dict(zip(numbers, map(list, zip(*columns, strict=True)), strict=False))
 
     def to_xml(self, prefix: str, content: Callable[[Stored], str]) -> Iterator[tuple[int, str]]:
-        """Each row's cells."""
+        """Each row's cells. `content` gives all that follows a cell's address."""
         digits, pieces = [str(row + 1) for row in self.numbers], []
-        for place, cells in self.columns:
-            start = f'<{prefix}c r="{column_letters(place)}'
-            known = {cell: cell and content(cell) for cell in set(cells)}
-            ends = zip(digits, map(known.__getitem__, cells), strict=True)
-            pieces.append([f'{start}{row}"{end}' if end else "" for row, end in ends])
+        for place, style, kind, texts in self.columns:
+            start, blank = f'<{prefix}c r="{column_letters(place)}', content((style, "n", None))
+            before, after = content((style, kind, "\0")).split("\0")
+            if text_xml(whole := "".join(filter(None, texts))) != whole:
+                texts = [text and text_xml(text) for text in texts]
+            pieces.append(
+                [
+                    f'{start}{row}"{before}{text}{after}'
+                    if text
+                    else ""
+                    if text is None
+                    else f'{start}{row}"{blank}'
+                    for row, text in zip(digits, texts, strict=True)
+                ]
+            )
         return zip(self.numbers, map("".join, zip(*pieces, strict=True)), strict=True)
 
 
@@ -74,36 +100,37 @@ def attributes_of(written: str, namespaces: dict[str | None, str]) -> dict[str, 
     return {f"{{{namespaces[prefix]}}}{name}" if prefix else name: value for prefix, name, value in found}
 
 
-def _uncaptured(pattern: str) -> str:
-    return re.sub(r"\((?!\?)", "(?:", pattern)
-
-
-def _stored(contents: Sequence[str | None]) -> list[Stored | None]:
-    distinct = list(set(contents) - {None})
-    parsed = re.findall(_CONTENT, "".join(filter(None, distinct)), re.ASCII)
-    cells = [(int(style or 0), kind or "n", value or text or None) for style, kind, value, text in parsed]
-    return list(map(dict(zip(distinct, cells, strict=True)).get, contents))
+def _usual_columns(text: str) -> list[Column]:
+    """Each with its commonest style and type in a few samples."""
+    samples = (text[at : at + _SAMPLE_LENGTH] for at in range(0, len(text), len(text) // _SAMPLES + 1))
+    found = reversed(Counter(_CELL.findall("".join(samples))).most_common())
+    usual = {letters: Column(column_index(letters), int(s or 0), t or "n") for (letters, s, t), _ in found}
+    return sorted(usual.values()) or [Column(0, 0, "n")]
 
 
 def take_plain_rows(data: bytes) -> tuple[bytes, PlainRows, Sequence[str]]:
     """The sheet's XML without them, the rows, and each one's attributes but for its number, as written."""
     head, opening, body = data.partition(b"<sheetData>")
-    body, closing, tail = body.partition(b"</sheetData>")
-    is_usual = closing and _DECLARATION.match(data) and b"<!" not in data and data.count(b"<?") == 1
-    if len(body) < LARGE or not is_usual or body.count(b"<row") != body.count(b'<row r="') or b":row" in body:
+    body, closing, tail = body.rpartition(b"</sheetData>")
+    if len(body) < LARGE or not _DECLARATION.match(data):
         return data, PlainRows(), ()
     text = body.decode("utf-8")
-    samples = (text[at : at + _SAMPLE_LENGTH] for at in range(0, len(text), len(text) // _SAMPLES + 1))
-    letters = sorted(set(re.findall(r'<c r="([A-Z]{1,2})\d', "".join(samples))) or {"A"}, key=column_index)
-    cells = "".join(rf'(?:<c r="{each}\1"({_uncaptured(_CONTENT)}))?' for each in letters)
-    row = rf'<row r="([1-9]\d{{0,6}})"((?:{_uncaptured(_ATTRIBUTE)})*)>{cells}</row>'
-    pieces, width = re.split(row, text, flags=re.ASCII), len(letters) + 3
-    left, digits, attributes, *contents = (pieces[first::width] for first in range(width))
-    numbers, rest = [int(each) - 1 for each in digits], "".join(left)
-    is_ordered = all(one < other for one, other in pairwise([*numbers, SHEET_ROWS]))
-    if not is_ordered or not {each.lstrip("0") for each in re.findall(r'<row r="(\d+)', rest)}.isdisjoint(
-        digits
-    ):
+    usual, attribute = _usual_columns(text), re.sub(r"\((?!\?)", "(?:", _ATTRIBUTE)
+    row = rf'<row r="([1-9]\d{{0,6}})"((?:{attribute})*)>{"".join(map(Column.pattern, usual))}</row>'
+    pieces, width = re.split(row, text, flags=re.ASCII), len(usual) + 3
+    left, digits, attributes, *texts = (pieces[first::width] for first in range(width))
+    numbers, others = [int(each) - 1 for each in digits], "".join(left)
+    rest, numbered = (
+        head + opening + others.encode("utf-8") + closing + tail,
+        re.findall(r'<row r="(\d+)', others),
+    )
+    is_usual = (
+        b"<!" not in rest and rest.count(b"<?") == 1 and ":row" not in others and "sheetData" not in others
+    )
+    is_ordered = all(map(int.__lt__, numbers, [*numbers[1:], SHEET_ROWS])) and others.count("<row") == len(
+        numbered
+    )
+    if not (is_usual and is_ordered and {int(each) - 1 for each in numbered}.isdisjoint(numbers)):
         return data, PlainRows(), ()
-    columns = [(column_index(each), _stored(found)) for each, found in zip(letters, contents, strict=True)]
-    return head + opening + rest.encode("utf-8") + closing + tail, PlainRows(numbers, columns), attributes
+    columns = [column._replace(texts=each) for column, each in zip(usual, texts, strict=True)]
+    return rest, PlainRows(numbers, columns), attributes

@@ -9,7 +9,7 @@ from xlsolv.spreadsheet.calculation.errors import NOT_CALCULATED
 from xlsolv.spreadsheet.calculation.tokens import SHEET_COLUMNS, area_of, copied, overlap
 from xlsolv.spreadsheet.cells import Cell, Rows, each_cell
 from xlsolv.spreadsheet.xlsx.markup import is_true, unescape
-from xlsolv.spreadsheet.xlsx.plain_rows import PlainRows
+from xlsolv.spreadsheet.xlsx.plain_rows import Column, PlainRows
 from xlsolv.spreadsheet.xlsx.sheet_part import FormulaElement, Position, SheetPart
 from xlsolv.spreadsheet.xlsx.values import Values
 
@@ -52,7 +52,7 @@ class Sheet:
             filled = [column for column, stored in cells.items() if stored[2] is not None]
             if filled:
                 bottom, right = max(bottom, row), max(right, *filled)
-        for row, column in (*self.part.formulas, *self.part.plain.corners(lambda cell: cell[2] is not None)):
+        for row, column in (*self.part.formulas, *self.part.plain.corners(bool)):
             bottom, right = max(bottom, row), max(right, column)
         for area in self._arrays.values():
             bottom, right = max(bottom, area.top + area.height - 1), max(right, area.left + area.width - 1)
@@ -73,7 +73,7 @@ class Sheet:
     def _decode(self, area: Area) -> Rows:
         decode, columns = self._values.decode, range(area.left, area.left + area.width)
         numbers, loose = range(area.top, area.top + area.height), self.part.loose
-        plain = self.part.plain.read(numbers, columns, decode)
+        plain = self.part.plain.read(numbers, columns, self._values)
         rows: Rows = [
             [decode(cells[column]) if column in cells else None for column in columns]
             if (cells := loose.get(row))
@@ -159,11 +159,15 @@ class Sheet:
             self._append(area.part(known, 0, area.height - known, area.width), rows[known:])
 
     def _append(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
-        """Under all that the sheet has, a column at a time."""
+        """Under all that the sheet has: a column at a time, if each holds one kind of value."""
         columns = []
-        for column, values in enumerate(zip(*rows, strict=True), area.left):
-            encode = partial(self._values.encode, style=self._column_styles[column])
-            columns.append((column, each_cell(encode, values)))
+        for place, values in enumerate(zip(*rows, strict=True), area.left):
+            style = self._column_styles[place]
+            cells = each_cell(partial(self._values.encode, style=style), values)
+            forms = {cell[:2] for cell in cells if cell} or {(style, "n")}
+            if len(forms) > 1 or "" in values:
+                return self._put(area, rows)
+            columns.append(Column(place, *forms.pop(), [cell and cell[2] for cell in cells]))
         self.part.plain = PlainRows(range(area.top, area.top + area.height), columns)
 
     def store(self, area: Area, rows: Sequence[Sequence[Cell]]) -> None:
@@ -260,7 +264,9 @@ class Sheet:
 
     def to_bytes(self) -> bytes:
         ends = [(row, end(cells)) for row, cells in self.part.loose.items() if cells for end in (min, max)]
-        rows, columns = zip(*[*ends, *self.part.plain.corners(bool)] or [(0, 0)], strict=True)
+        rows, columns = zip(
+            *[*ends, *self.part.plain.corners(lambda text: text is not None)] or [(0, 0)], strict=True
+        )
         top, left = min(rows), min(columns)
         bounds = Area(self.name, top, left, max(rows) - top + 1, max(columns) - left + 1)
         for dimension in self.part.root.iterfind("{*}dimension"):

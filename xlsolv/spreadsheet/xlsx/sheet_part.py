@@ -21,6 +21,7 @@ from xlsolv.spreadsheet.xlsx.markup import (
     refuse_doctype,
     serialise,
     string_of,
+    text_xml,
 )
 from xlsolv.spreadsheet.xlsx.plain_rows import PlainRows, attributes_of, take_plain_rows
 from xlsolv.spreadsheet.xlsx.values import Stored
@@ -153,14 +154,14 @@ class SheetPart:
         if extras:
             start += self._attributes_xml(extras.attributes)
         if formula:
-            content = f"<{x}f{self._attributes_xml(formula.attributes)}>{_text_xml(formula.text)}</{x}f>"
+            content = f"<{x}f{self._attributes_xml(formula.attributes)}>{text_xml(formula.text)}</{x}f>"
         if extras and extras.rich_text:
             content += extras.rich_text
         elif text is not None and kind == "inlineStr":
-            content += f'<{x}is><{x}t xml:space="preserve">{_text_xml(text)}</{x}t></{x}is>'
+            content += f'<{x}is><{x}t xml:space="preserve">{text_xml(text)}</{x}t></{x}is>'
         elif text is not None:
             space = "" if text == text.strip() else ' xml:space="preserve"'
-            content += f"<{x}v{space}>{_text_xml(text)}</{x}v>"
+            content += f"<{x}v{space}>{text_xml(text)}</{x}v>"
         return f"{start}>{content}</{x}c>" if content else f"{start}/>"
 
     def _attributes_xml(self, attributes: Mapping[str, str]) -> str:
@@ -185,7 +186,3 @@ def _tags(space: str) -> list[str]:
 @cache
 def _kind_xml(kind: str) -> str:
     return "" if kind == "n" else f" t={quoteattr(kind)}"
-
-
-def _text_xml(text: str) -> str:
-    return text.replace("&", "&amp;").replace(">", "&gt;").replace("<", "&lt;").replace("\r", "&#13;")

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Sequence
 from copy import deepcopy
 from functools import cached_property
 
@@ -68,6 +69,16 @@ class Values:
         if kind == "d":
             return _iso_date(text)
         raise ValueError(f'a cell has the unknown type "{kind}"')
+
+    def decode_all(self, style: int, kind: str, texts: Sequence[str | None]) -> Sequence[Cell]:
+        """Of cells that are alike, at once where that is simple. One with no text is empty."""
+        if kind == "n" and style not in self.styles.dates:
+            numbers = [float(text) if text else None for text in texts]
+            if math.isfinite(sum(filter(None, numbers))):
+                return numbers
+        if kind == "inlineStr" and "_x" not in "".join(filter(None, texts)):
+            return [text or None for text in texts]
+        return [self.decode((style, kind, text or None)) for text in texts]
 
     def encode(self, value: Cell, style: int, is_result: bool = False) -> Stored:
         """A constant's format changes only if it would turn a date into a number, or the reverse."""
