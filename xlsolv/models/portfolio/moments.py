@@ -19,6 +19,7 @@ from xlsolv.core.arrays import Floats, Real
 from xlsolv.core.errors import InputError
 from xlsolv.core.streams import Progress, silent
 from xlsolv.models.portfolio.cumulants import Cumulants, Payments
+from xlsolv.models.portfolio.level import level_moments
 from xlsolv.models.portfolio.ordered import column_sums, series_terms
 from xlsolv.models.portfolio.panels import Resolution
 from xlsolv.models.portfolio.policies import Policies, TechnicalBasis
@@ -78,6 +79,9 @@ def mean(policies: Policies, basis: TechnicalBasis) -> float:
 
 def moments(policies: Policies, basis: TechnicalBasis, progress: Progress = silent) -> Moments:
     """The mean, and the variance in its two parts."""
+    if level := level_moments(policies, basis):
+        pooled = PooledPayments(basis.interest, float((policies.term - policies.elapsed).max()), None)
+        return Moments(float(level[0].sum()), float(level[1].sum()), 0.0, *level, pooled)
     schedules, is_random = Schedules(policies, basis), basis.interest.is_random
     pooled = PooledPayments(basis.interest, schedules.horizon, schedules.dates() if is_random else None)
 
