@@ -21,6 +21,7 @@ from xlsolv.core.arrays import Floats, Ints, Real, floats
 from xlsolv.core.errors import InputError
 from xlsolv.core.limits import MAX_YEARS
 from xlsolv.core.mortality import LifeTable, Lives, Mortality
+from xlsolv.core.streams import in_parallel
 
 _BLOCK_CELLS = 250_000
 _MOST_CELLS = 3e8
@@ -156,9 +157,9 @@ class Scheme:
         """Up to `most` cohorts at a time, and their sums of sizes to the powers 1 to 3, at `count` a row."""
         sums = floats([np.bincount(self.cohort_of, count * self.size**power) for power in (1, 2, 3)])
         present, step = np.flatnonzero(sums[0]), min(_BLOCK_CELLS // self.dates.size, most)
-        for start in range(0, present.size, step):
-            which = present[start : start + step]
-            yield self.statuses(which), sums.take(which, axis=1)
+        parts = [present[start : start + step] for start in range(0, present.size, step)]
+        each = in_parallel if len(parts) > 4 else map
+        return each(lambda which: (self.statuses(which), sums.take(which, axis=1)), parts)
 
     @cached_property
     def flows(self) -> Floats:
