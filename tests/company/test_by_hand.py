@@ -185,6 +185,23 @@ def test_entered_charges_with_no_life_business_are_said_to_add_no_margin():
     assert "risk margin" not in said(HOUSE, scr_health=10, **PENSION)
 
 
+def test_liabilities_in_another_currency_are_pointed_out():
+    header, *rows = PENSION["pensioners"]
+    for code, is_said in (("USD", True), ("eur", False)):
+        marked = [[*header, "currency"], *([*row, code] for row in rows)]
+        assert (
+            "but the reporting currency is EUR" in said(HOUSE, **PENSION | {"pensioners": marked})
+        ) == is_said
+
+
+def test_a_curve_is_said_to_miss_the_new_extrapolation():
+    plain = rows_of(BARE | {"curve": None})
+    assert "extrapolation of 2027 is left out" in explain(
+        "COMPANY_RULES", listed(HOUSE), plain, "curve", FLAT
+    )
+    assert "left out" not in explain("COMPANY_RULES", listed(HOUSE), "example")
+
+
 def test_amounts_that_are_entered():
     entered = {"scr_health": 10, "scr_non_life": 20, "scr_disability": 3, "scr_revision": 4}
     found = scr(HOUSE, **entered, scr_reinsurers=8, scr_derivatives=5, intangibles=10, capital_add_on=7)

@@ -107,6 +107,40 @@ def test_a_loss_of_40_brings_no_refund_but_is_carried_forward(labels, shown):
     assert found["assets"][2] == pytest.approx(360 * 1.03)
 
 
+def test_a_tax_asset_that_has_been_used_up_needs_future_profits_to_come_back():
+    capital = [["year", "injection", "debt"], [1, None, 1000]]
+    found = path(HOUSE, tax_rate=0.25, deferred_tax=-2, capital_plan=capital, debt_rate=0.2)
+    assert found["deferred_tax"] == pytest.approx([-2, 0, 0])
+
+
+@pytest.mark.parametrize("fall", [0.0, -0.02, -0.1])
+def test_a_shock_counts_in_its_year_s_profit_and_any_loss_is_carried_forward(fall):
+    """With a second shock of nothing, which must not forget the loss."""
+    shocks = [STRESS, ["Fall", 1, "property", fall, None], ["Fall", 2, "property", 0, None]]
+    labels = {"tax_rate": 0.25, "other_liabilities": 100, "plan_years": 3}
+    found = run("COMPANY_STRESS", HOUSE, **labels, stresses=shocks)["Fall"]
+    assets, owed, losses = 400.0, 100.0, 0.0
+    for year in (1, 2, 3):
+        before, loss = assets - owed, -fall * (412 - 0.25 * 9) * (year == 1)  # on what that year's tax left
+        assets, owed = assets * 1.03 - loss, owed * 1.03
+        taxable = assets - owed - before - losses
+        assets, losses = assets - 0.25 * max(taxable, 0), max(-taxable, 0)
+        assert found[f"coverage_{year}"] == pytest.approx((assets - owed) / (assets / 4))
+
+
+def test_no_dividend_takes_the_company_under_its_mcr():
+    found = path(HOUSE, dividend_share=1, target_coverage=1, mcr_floor=300)
+    assert found["own_funds"][1:] == pytest.approx([300, 300]) and (found["mcr_coverage"] >= 1).all()
+    for floor in (300, 450):
+        deciding = rows_of(STILL | {"mcr_floor": floor, "decision_paths": 100})
+        assert evaluate("COMPANY_CAPITAL", listed(HOUSE), deciding) == pytest.approx(floor - 400, abs=0.1)
+
+
+def test_a_deposit_is_renewed_for_a_year_and_not_for_the_term_of_bonds():
+    found = path(zero("deposit", 100, 0.25, rating="A"))
+    assert found["market"][1] == pytest.approx(103 * np.hypot(1 - 1.03 / 1.051, 0.014))
+
+
 def test_a_dividend_is_declared_at_a_year_s_end_and_paid_at_once():
     found = path(HOUSE, dividend_share=0.5, target_coverage=2, foreseeable_dividends=40)
     first = 360 * 1.03
@@ -283,6 +317,14 @@ def test_the_reverse_stress_of_one_risk(limit):
     move = log(250 / (1 - limit / 4) / 400) - DRIFT
     assert (found["property"], found["chance"]) == pytest.approx((exp(move) - 1, ndtr(move / 0.1)), rel=1e-3)
     assert f"property down {1 - exp(move):.0%}" in found["sentence"]
+
+
+def test_the_reverse_stress_finds_the_one_weak_year_of_a_plan():
+    capital = [["year", "injection"], [1, 2000], [4, -2330], [5, 2330]]
+    labels = RISKY | {"plan_years": 5, "capital_plan": capital}
+    found = {item: row["value"] for item, row in run("COMPANY_REVERSE", HOUSE, **labels).items()}
+    plan = run("COMPANY_PLAN", HOUSE, **labels, paths=4000)
+    assert found["years"] == 4 and found["chance"] == pytest.approx(plan[4]["breach_prob"], abs=0.03)
 
 
 @pytest.mark.parametrize("max_breach", [0.005, 0.1])

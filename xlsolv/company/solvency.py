@@ -110,6 +110,10 @@ class Position:
     for_scr: Tiers
     for_mcr: Tiers
 
+    @property
+    def over_mcr(self) -> Floats:
+        return self.balance["eligible_for_mcr"] - self.balance["mcr"]
+
 
 def net_assets(investments: Real, side: Underwriting, accounts: Accounts) -> Floats:
     """Before deferred tax, foreseeable dividends and subordinated debt."""

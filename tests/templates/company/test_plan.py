@@ -50,7 +50,7 @@ def test_a_long_plan_shows_a_few_years_whose_moves_add_up():
 def test_an_insolvent_company_is_told_so_and_the_capital_named_mends_it():
     poor = ANNUITIES | {"other_liabilities": 40e6, "dividend_share": 0}
     found = run(**poor)
-    assert "Own funds are negative today" in text(found, "Answer")
+    assert "Eligible own funds are negative today" in text(found, "Answer")
     assert (figure(found, "Chance of a breach"), figure(found, "Dividend that can be paid")) == (1, 0)
     assert text(found, "Breach_chart_finding").startswith("A limit is already missed today. In 2026 itself")
     for share, is_enough in ((1, True), (0.998, False)):

@@ -25,6 +25,11 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
     (r"is not read, and there is no|under \"injection\"|rules of 2027 (are in|apply from)", HIGH, ""),
     (r"\"valuation_date\" is still|is mixed with the example's|no \"debt_rate\"", HIGH, ""),
     (r"high for its rating|bears no charge, but|a coupon is over|add nothing to the risk", HIGH, ""),
+    (
+        r"stays as it is when the rules change|but the reporting currency is",
+        HIGH,
+        "",
+    ),
     (r"but the valuation date is", HIGH, "Use the list of the valuation date."),
     (r"so the bonds are unrated", HIGH, 'Add the ratings, or name their column in "column_map".'),
     (r"a nominal, but a value of 0", HIGH, "Enter its value, unless it is worthless."),

@@ -118,9 +118,12 @@ class Portfolio:
     def _bought(self, index: int, rules: Rules) -> Debt:
         """A nominal of 1 of a type's basket."""
         kind = TYPES[self.types[index]]
-        steps, shares, spreads, cover = self.baskets[kind]
+        steps, shares, spreads, cover, years = self.baskets[kind]
         rows = np.array([self._add_row(kind, step=step, collateral=cover * _TRIFLE) for step in steps])
-        ones, term = np.ones(rows.size, dtype=np.int64), floats([self._plan.reinvestment_term] * rows.size)
+        ones, term = (
+            np.ones(rows.size, dtype=np.int64),
+            floats([years or self._plan.reinvestment_term] * rows.size),
+        )
         terms = shares, 0.0 * term, ones, ones < 0, term, spreads, 0 * ones
         return Debt(Bonds(*terms, bands_of(self.rows, rules)[rows]), index * ones, rows)
 

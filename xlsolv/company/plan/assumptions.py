@@ -71,6 +71,10 @@ class Past:
     """Equity three, two and one years ago, over its level today."""
     net_assets: float
     """Before the shock that it starts with, which is taxed."""
+    tax: float
+    """Deferred, with any losses carried forward."""
+    tax_paid: float
+    """For the year that has just ended. The shock counts against that year's profit."""
     tax_kept: float
     """The deferred tax that stays unpaid."""
     baskets: Mapping[str, Basket]

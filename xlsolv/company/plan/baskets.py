@@ -1,6 +1,7 @@
 """What the plan buys of each type of debt: more of what is held today."""
 
 from dataclasses import replace
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ class Basket(NamedTuple):
     spreads: Floats
     cover: float = 0.0
     """Mortgages' collateral, over their value."""
+    term: int | None = None
+    """Deposits are renewed for about their present term, and not for the plan's."""
 
 
 def basket_of(kind: str, debt: Holdings, bonds: Bonds) -> Basket:
@@ -50,7 +53,8 @@ def basket_of(kind: str, debt: Holdings, bonds: Bonds) -> Basket:
             f'rows such as {debt.place(row)}. Check that its "market_value" includes accrued interest.'
         )
     shares = floats(np.bincount(rating, debt.value)) / debt.value.sum()
-    return Basket(steps.tolist(), shares, spreads, float(debt.collateral.sum() / debt.value.sum()))
+    term = ceil(round(weights.sum() / debt.value.sum(), 9)) if kind == "deposit" else None
+    return Basket(steps.tolist(), shares, spreads, float(debt.collateral.sum() / debt.value.sum()), term)
 
 
 def with_pooled_collateral(held: Holdings, rules: Rules) -> Holdings:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from math import erfc, inf, isfinite, sqrt
 from typing import NamedTuple
 
@@ -80,27 +81,47 @@ def _nearest(coverage: Callable[[Floats], Floats], limit: float, furthest: float
     return best
 
 
+def _likeliest_years(projection: Projection, limit: float) -> list[int]:
+    """The two horizons at which a coarse search finds the limit nearest; failing any, the first and last."""
+    years, unit = projection.plan.years, np.eye(len(FACTORS))
+    directions = np.vstack(
+        [unit, -unit, np.random.Generator(np.random.SFC64(0)).standard_normal((120, len(unit)))]
+    )
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    radii = np.append(0.0, REACH * 0.87 ** np.arange(20))
+    shocks = (directions[:, None] * radii[:, None]).reshape(-1, len(unit)).T
+    distances = {}
+    for closed in islice(projection.run(np.broadcast_to(shocks, (years, *shocks.shape))), 1, None):
+        under = (closed.position.balance["coverage"] < limit).reshape(-1, radii.size).any(axis=0)
+        distances[closed.state.year] = radii[under].min(initial=inf) * sqrt(closed.state.year)
+    near = [year for year in sorted(distances, key=distances.__getitem__) if distances[year] <= REACH]
+    return sorted({*near[:2]} or {1, years})
+
+
+def _reverse_over(projection: Projection, limit: float, years: int) -> ReverseStress | None:
+    def run(shocks: Floats) -> Closed:
+        return _last(projection, np.broadcast_to(shocks, (years, *shocks.shape)))
+
+    found = _nearest(lambda shocks: run(shocks).position.balance["coverage"], limit, REACH / sqrt(years))
+    if found is None:
+        return None
+    returns = projection.plan.returns
+    state, shocks = run(np.column_stack([0 * found, found])).state, years * returns.shocks(found)
+    return ReverseStress(
+        years,
+        erfc(sqrt(years * float(found @ found) / 2)) / 2,
+        float(np.diff(state.x)[0]),
+        float(np.diff(state.excess)[0]),
+        float(np.expm1(returns.equity_vol * shocks[2])),
+        float(np.expm1(returns.property_vol * shocks[3])),
+        float(np.expm1(np.diff(state.log_spread)[0])),
+    )
+
+
 def reverse_stress(projection: Projection, limit: float) -> ReverseStress | None:
-    """In one year, or failing that with the same shocks year after year. None if none is plausible."""
-    plan = projection.plan
-    for years in sorted({min(each, plan.years) for each in (1, 2, 3, 5, 10, plan.years)}):
-
-        def run(shocks: Floats, years: int = years) -> Closed:
-            return _last(projection, np.broadcast_to(shocks, (years, *shocks.shape)))
-
-        found = _nearest(lambda shocks: run(shocks).position.balance["coverage"], limit, REACH / sqrt(years))
-        if found is not None:
-            state, shocks = run(np.column_stack([0 * found, found])).state, years * plan.returns.shocks(found)
-            return ReverseStress(
-                years,
-                erfc(sqrt(years * float(found @ found) / 2)) / 2,
-                float(np.diff(state.x)[0]),
-                float(np.diff(state.excess)[0]),
-                float(np.expm1(plan.returns.equity_vol * shocks[2])),
-                float(np.expm1(plan.returns.property_vol * shocks[3])),
-                float(np.expm1(np.diff(state.log_spread)[0])),
-            )
-    return None
+    """The same shocks year after year, for as many years as is likeliest. None if none is plausible."""
+    found = (_reverse_over(projection, limit, years) for years in _likeliest_years(projection, limit))
+    return max(filter(None, found), key=lambda stress: stress.chance, default=None)
 
 
 def own_view(projection: Projection, outlook: Outlook) -> dict[str, float]:
@@ -134,13 +155,14 @@ def own_view(projection: Projection, outlook: Outlook) -> dict[str, float]:
 def _margins(
     projection: Projection, simulation: Simulation, added: float = 0.0, mix: Floats | None = None
 ) -> Floats:
-    """By path: the least eligible own funds less SCR, discounted; and final own funds with dividends."""
+    """By path: the least margin over the SCR or MCR, discounted; and final own funds with dividends."""
 
     def work(shocks: Floats) -> Floats:
         least, paid, funds = np.full(shocks.shape[-1], np.inf), np.zeros(shocks.shape[-1]), np.empty(0)
         for closed in projection.run(shocks, added, mix):
             balance, discount = closed.position.balance, closed.state.discount
-            least = np.minimum(least, (balance["eligible_own_funds"] - balance["scr"]) * discount)
+            margin = np.minimum(balance["eligible_own_funds"] - balance["scr"], closed.position.over_mcr)
+            least = np.minimum(least, margin * discount)
             paid = paid + balance["foreseeable_dividends"] * discount * bool(closed.state.year)
             funds = balance["own_funds"] + paid / discount
         return floats([least, funds])
@@ -152,7 +174,7 @@ class Capital(NamedTuple):
     amount: float | None
     """To add today; negative for a dividend that can be paid. None if no amount gives the chance."""
     breach: Estimate
-    """The chance of a breach during the plan, with it."""
+    """The chance of missing the SCR or the MCR during the plan, with it."""
 
 
 def capital_needed(projection: Projection, simulation: Simulation, max_breach: float) -> Capital:

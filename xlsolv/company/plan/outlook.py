@@ -63,6 +63,11 @@ class Outlook:
         return under.mean(axis=1), np.logical_or.accumulate(under).mean(axis=1)
 
     @cached_property
+    def either_missed(self) -> float:
+        """The share of paths that miss the SCR or the MCR in some year."""
+        return float((np.minimum(self.paths["coverage"], self.paths["mcr_coverage"]) < 1).any(axis=0).mean())
+
+    @cached_property
     def worst_paths(self) -> list[int]:
         """For each year, the number of the path with the lowest coverage."""
         return [int(index) + 1 for index in self.paths["coverage"].argmin(axis=1)]

@@ -22,6 +22,9 @@ from xlsolv.models.standard_formula.capital import stacked
 from xlsolv.models.standard_formula.factors import symmetric_adjustment
 from xlsolv.models.standard_formula.law import Rules
 
+_MARGIN = 1e-9
+"""Over the MCR, which a dividend must not miss by rounding."""
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -141,7 +144,7 @@ class Projection:
             overdraft=max(-total, 0.0),
             multipliers=np.ones((self.savings.groups.kind.max() + 1 if self.savings else 0, 1)),
             fund=nothing + (funds.holdings.value.sum() if funds else 0.0),
-            tax=company.accounts.deferred_tax,
+            tax=past.tax if past else company.accounts.deferred_tax,
             accounts=accounts,
             flows={},
         )
@@ -252,10 +255,13 @@ class Projection:
     def _taxed(self, state: State, profit: Floats) -> State:
         """Tax on a profit first fills the deferred tax up to today's, and the rest is paid."""
         accounts, today, past = state.accounts, float(self.company.accounts.deferred_tax), self.plan.past
-        owed = state.tax + accounts.tax_rate * profit
-        tax = np.minimum(owed, past.tax_kept if past else max(today, 0.0)) if state.year else owed
-        shown = np.maximum(tax, min(today, -accounts.tax_rate * accounts.future_profits))
-        flows = {**state.flows, "tax": tax - owed}
+        paid = past.tax_paid if past and not state.year else 0.0
+        owed = state.tax + paid + accounts.tax_rate * profit
+        tax = np.minimum(owed, past.tax_kept if past else max(today, 0.0))
+        shown = np.maximum(
+            tax, np.minimum(accounts.deferred_tax, -accounts.tax_rate * accounts.future_profits)
+        )
+        flows = {**state.flows, "tax": tax + paid - owed}
         return replace(state, tax=tax, accounts=replace(accounts, deferred_tax=shown), flows=flows)
 
     def _close(self, state: State, before: Real | None, mix: Floats) -> Closed:
@@ -278,6 +284,9 @@ class Projection:
             state = self._taxed(state, worth - before - state.flows.get("capital", 0.0))
         if state.year:
             state = self._rebalanced(state, bonds, total + state.flows["tax"], mix)
+        elif before is not None and total[0] > 0:
+            scale = np.maximum(1 + state.flows["tax"] / total, 0.0)
+            state = replace(state, held=state.held * scale, units=state.units * scale)
         accounts = replace(
             state.accounts, other_liabilities=state.accounts.other_liabilities + state.overdraft
         )
@@ -295,7 +304,8 @@ class Projection:
         valued = position(losses, state.fund, side, rises, accounts, rules)
         if plan.dividend_share and before is not None:
             spare = valued.balance["eligible_own_funds"] - plan.target_coverage * valued.balance["scr"]
-            dividend = np.clip(plan.dividend_share * spare, 0.0, np.maximum(valued.tiers.unrestricted, 0.0))
+            most = np.minimum(valued.tiers.unrestricted, valued.over_mcr - _MARGIN * valued.balance["mcr"])
+            dividend = np.clip(plan.dividend_share * spare, 0.0, np.maximum(most, 0.0))
             accounts = replace(accounts, foreseeable_dividends=dividend)
             valued = position(losses, state.fund, side, rises, accounts, rules)
         worth = net_assets(losses.value + state.fund, side, accounts)

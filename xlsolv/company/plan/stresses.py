@@ -153,7 +153,12 @@ def _taken_up(projection: Projection, closed: Closed) -> Plan:
         debts={year - now: amount for year, amount in plan.debts.items() if year > now},
         new_rules=replace(new, year=new.year - now) if new and new.year > now else None,
         past=Past(
-            tuple(levels[:-1] / levels[-1]), float(closed.net_assets[0]), kept, projection.portfolio.baskets
+            tuple(levels[:-1] / levels[-1]),
+            float(closed.net_assets[0]),
+            float(np.ravel(state.tax)[0]),
+            -float(np.ravel(state.flows["tax"])[0]),
+            kept,
+            projection.portfolio.baskets,
         ),
     )
 

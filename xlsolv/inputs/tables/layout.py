@@ -9,7 +9,8 @@ from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.columns import Column
 from xlsolv.inputs.files import Document
 from xlsolv.inputs.files.sheets import Cells
-from xlsolv.inputs.reading import valuation_day, valuation_year
+from xlsolv.inputs.identity import CURRENCY
+from xlsolv.inputs.reading import stated, valuation_day, valuation_year
 from xlsolv.inputs.spelling import key
 from xlsolv.inputs.tables.column_map import Choice, decoded, ignored_headers, read_column_map
 from xlsolv.inputs.tables.derived import THIS_YEAR, TODAY, Recipe, may_be_made_from, recipes_for
@@ -33,6 +34,8 @@ class Layout:
     unwanted: frozenset[str] = frozenset()
     """The keys of headers that the user knows aren't read."""
     wanted: frozenset[str] = frozenset()
+    currency: str | None = None
+    """The reporting currency, if it is known."""
 
     def cells(self, name: str, rows: Ints) -> Cells:
         """Of one of our columns, with the user's codes put into our words."""
@@ -127,6 +130,5 @@ def find_layout(document: Document, wanted: Sequence[Column], basis: Basis) -> L
                 f"Write {name}=none, or name another header for it."
             )
     found = with_units or found
-    return Layout(
-        header, first_row, columns, found, recipes, valuation, frozenset(ignored), unwanted, frozenset(names)
-    )
+    settled = frozenset(ignored), unwanted, frozenset(names), stated(basis, CURRENCY.name)
+    return Layout(header, first_row, columns, found, recipes, valuation, *settled)

@@ -179,6 +179,17 @@ def _mixed_rows(layout: Layout) -> Iterator[str]:
                 yield f"{shown(text)} is not read, so {marked} are valued alike. {remedy} {accept}"
 
 
+def _other_currency(layout: Layout) -> Iterator[str]:
+    for index, text in _unknown(layout).items():
+        codes = [key(kind) for kind in _kinds(layout, index)] if key(text) in _CURRENCY else []
+        home = key(layout.currency)
+        if len(codes) == 1 and len(codes[0]) == len(home) == 3 and codes[0] != home:
+            yield (
+                f"{shown(text)} is {codes[0].upper()}, but the reporting currency is {home.upper()}, and "
+                'nothing was converted. Give the amounts in the reporting currency, or correct "currency".'
+            )
+
+
 def _bearing(layout: Layout) -> Iterator[str]:
     """Terms of a contract that the model has no place for."""
     meanings = {
@@ -258,6 +269,7 @@ def doubts(layout: Layout, wanted: Sequence[Column]) -> list[str]:
         *_coded_sexes(layout, wanted),
         *_term(layout),
         *_mixed_rows(layout),
+        *_other_currency(layout),
         *_bearing(layout),
         *_scaled_titles(layout),
         *_titled_shares(layout),

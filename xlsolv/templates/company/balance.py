@@ -14,7 +14,7 @@ from xlsolv.books.declaring.template import (
     ResultTable,
     Sentences,
 )
-from xlsolv.books.declaring.wording import Wording, percent
+from xlsolv.books.declaring.wording import Wording
 from xlsolv.company.capital_use import asset_capital, chosen_scenarios, contributions
 from xlsolv.company.holdings import TYPES
 from xlsolv.company.rule_change import Step
@@ -23,7 +23,7 @@ from xlsolv.formulas.families.company import business_rows
 from xlsolv.models.standard_formula import law
 from xlsolv.spreadsheet.cells import Rows
 from xlsolv.templates.company import reconciliation
-from xlsolv.templates.company.items import ADJUSTMENTS, TITLES, shortened
+from xlsolv.templates.company.items import ADJUSTMENTS, TITLES, covered, shortened
 
 _LARGEST = 8
 _NOISE = 1e-7
@@ -194,7 +194,7 @@ def scr_page(valuation: Valuation, words: Wording) -> Results:
     }
 
 
-def rules_page(steps: list[Step], words: Wording) -> Results:
+def rules_page(steps: list[Step], words: Wording, keeps_its_curve: bool) -> Results:
     if not steps:
         return {
             **_RULES_CHART.drawn(words, "The other rules can't be shown. See Cautions.", []),
@@ -206,10 +206,11 @@ def rules_page(steps: list[Step], words: Wording) -> Results:
     changes = [(_CAUSES[step.cause], row) for step, row in zip(steps[1:], moves.tolist(), strict=True)]
     first, last = _CAUSES[steps[0].cause], "Rules of 2027"
     cause = max(changes, key=lambda change: abs(change[1][-1]))[0]
-    finding = (
-        f"The rules of 2027 take coverage from {percent(values[0][-1])} to {percent(values[-1][-1])}. The "
-        f"largest cause: {cause.lower()}."
-    )
+    before, after = values[0][-1], values[-1][-1]
+    finding = f"The rules of 2027 take coverage from {covered(before)} to {covered(after)}"
+    finding += ", leaving out their new long-term rates" * keeps_its_curve + "."
+    if before > 0 and covered(before) != covered(after):  # below 0, a higher SCR raises the ratio
+        finding += f" The largest cause: {cause.lower()}."
     bars = [(first, values[0][-1], "total"), *((name, row[-1]) for name, row in changes), (last, None)]
     rows: Rows = [[name, *row] for name, row in ((first, values[0]), *changes, (last, values[-1]))]
     return {**_RULES_CHART.drawn(words, finding, bars), _RULES.name: rows}

@@ -8,7 +8,7 @@ from xlsolv.books.declaring.template import AMOUNT, PERCENT, Field, Results
 from xlsolv.books.declaring.wording import Wording, chance, percent
 from xlsolv.company.today import Valuation
 from xlsolv.formulas.families.company import diversified, savers_share
-from xlsolv.templates.company.items import listed
+from xlsolv.templates.company.items import covered, listed
 from xlsolv.templates.company.outlook import YEARS
 from xlsolv.templates.company.study import Study
 
@@ -28,7 +28,7 @@ FIGURES = key_figures(
     Field("Eligible own funds", AMOUNT, note="The assets less all that is owed, as far as they count."),
     Field("Capital requirement (SCR)", AMOUNT, note="What the worst year in 200 would use up."),
     Field("Chance of a breach", PERCENT, note="Of the SCR, today or at the end of any year of the plan."),
-    Field("Capital to add", AMOUNT, note="To bring that chance down to what the board accepts."),
+    Field("Capital to add", AMOUNT, note="To bring that chance, with the MCR's, to what is accepted."),
     Field("Dividend that can be paid", AMOUNT, note="Today, before that chance passes what it accepts."),
 )
 CHART = Fan(
@@ -47,13 +47,13 @@ def _today(valuation: Valuation, words: Wording) -> str:
     rules = " under the rules of 2027" * (valuation.company.rules.year == 2027)
     if funds < 0:
         return (
-            f"Own funds are negative today{rules}, at {words.amount(funds)}, against a capital requirement "
-            f"of {words.amount(scr)}."
+            f"Eligible own funds are negative today{rules}, at {words.amount(funds)}, against a "
+            f"capital requirement of {words.amount(scr)}."
         )
     breach = ", which is a breach" * (coverage < 1)
     minimum = " The minimum requirement (MCR) is not met." * (valuation["mcr_coverage"] < 1)
     return (
-        f"Own funds of {words.amount(funds)} cover {percent(coverage)} of the capital requirement of "
+        f"Own funds of {words.amount(funds)} cover {covered(coverage)} of the capital requirement of "
         f"{words.amount(scr)} today{rules}{breach}.{minimum}"
     )
 
@@ -74,7 +74,7 @@ def _ahead(study: Study, words: Wording) -> str:
 def _decision(study: Study) -> list[float | str]:
     """The capital to add, and the dividend that can be paid."""
     if study.capital is None:
-        return [_NOT_FOUND, 0.0] if study.breach > study.accepted else [0.0, _NOT_FOUND]
+        return [_NOT_FOUND, 0.0] if study.outlook.either_missed > study.accepted else [0.0, _NOT_FOUND]
     return [max(study.capital, 0.0), max(0.0, -study.capital)]
 
 

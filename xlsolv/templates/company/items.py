@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from xlsolv.books.declaring.wording import percent
 from xlsolv.spreadsheet.cells import Rows
 
 TITLES = {
@@ -49,3 +50,8 @@ def records(table: Rows) -> list[dict[str, Any]]:
 
 def listed(names: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def covered(coverage: float) -> str:
+    """A breach is never rounded up to 100%."""
+    return percent(min(coverage, 0.999), 1) if 0.995 <= coverage < 1 else percent(coverage)

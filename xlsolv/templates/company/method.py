@@ -43,11 +43,12 @@ _EQUATIONS = (
     'aggregated. "xlsolv path" writes any path as a workbook, and values it afresh.',
     "A breach is eligible own funds under the SCR, today or at a year's end. An insolvent path stays in the "
     "statistics. The capital to add or to pay out is the amount today at which the accepted share of the "
-    '"decision_paths" breach. The frontier runs the same paths with other shares of equity and property.',
+    '"decision_paths" miss the SCR or the MCR. The frontier runs the same paths with other shares of '
+    "equity and property.",
     "The own view is the 99.5% quantile of the first year's fall in net assets, discounted, before tax and "
     "new capital. A risk's part is the worse of its two one-in-200 shocks, with ω following by its "
-    "correlation. The reverse stress is the shortest vector of independent shocks that reaches the limit: in "
-    "one year or, failing that, repeated over several.",
+    "correlation. The reverse stress is the shortest vector of independent shocks that reaches the limit, in "
+    "one year or repeated over several, whichever is likelier.",
     "The capital that a risk, an asset or a contract uses follows Euler's rule: its size, times what a unit "
     "more of it adds to the basic SCR. It is negative for a bond that hedges the liabilities.",
 )
@@ -73,13 +74,14 @@ _ASSUMPTIONS = (
     "bought at par, with today's ratings and spreads, and cash earns r. New business, capital and dividends "
     "fall at a year's end; whatever isn't said of new business is like the business in force. Tax on a "
     "profit first fills the deferred tax up to today's, and the rest is paid. A dividend is a share of the "
-    'own funds above "target_coverage", and coverage is shown after it.',
+    'own funds above "target_coverage", but never takes them under the MCR. Coverage is shown after it.',
     "A stress strikes the central path, whose shocks are all nil, at the end of its year, and lasts. A move "
     "in spreads spares the types government and supranational unless their sector is named. The sizes that "
     "come with the workbook are illustrations.",
     "The comparison with 2027 keeps the company and the swap rates, and changes the extrapolation, the "
     "interest shocks, the correlation and the other parameters, and the risk margin, in that order. The "
-    "volatility adjustment stays as entered, and the symmetric adjustment too, within each rules' limit.",
+    "volatility adjustment stays as entered, and the symmetric adjustment too, within each rules' limit. "
+    "Given a curve and no swaps, the extrapolation can't be changed, and is left out.",
 )
 _LIMITS = (
     "Crediting follows market rates and ω, with no book values or profit-sharing reserve. Savings take no "
@@ -89,7 +91,8 @@ _LIMITS = (
     "undertaking-specific parameter or ancillary own funds.",
     "Only term insurances lapse: the surrender values of other policies are not modelled. A pension's "
     "reversion adds no capital at risk. Entered charges run off with the life payments in the risk margin. "
-    "An unrated bond counts as step 5 in concentration, even a bank's.",
+    "An unrated bond counts as step 5 in concentration, even a bank's. Operational risk has no part for "
+    "non-life business.",
     "In the plan, deaths, ordinary lapses, expenses, defaults and exchange rates go as expected. Only the "
     "stresses move the first three. Management takes no action beyond the plan. Chances come from a sample "
     "of paths; the sheet Simulation has the standard error. The plan is not rebuilt in plain formulas.",

@@ -104,7 +104,8 @@ def _finding(reported: dict[str, float], ours: dict[str, float], words: Wording)
         return "These figures have not been reconciled: the sheet Reported has no amounts."
     gaps = {item: abs(ours[item] - given) for item, given in reported.items()}
     widest = max([item for item in gaps if item in _COMPARED] or gaps, key=gaps.__getitem__)
-    finding = f'The widest gap is {words.amount(gaps[widest])}, in "{_TITLES[widest]}".'
+    among = " among the modules" * (widest in _COMPARED)
+    finding = f'The widest gap{among} is {words.amount(gaps[widest])}, in "{_TITLES[widest]}".'
     if reported.get("scr", 0) > 0:
         excess = ours["scr"] / reported["scr"] - 1
         side = "above" if excess > 0 else "below"

@@ -15,7 +15,7 @@ from xlsolv.books.declaring.template import (
 from xlsolv.books.declaring.wording import Wording, chance, percent
 from xlsolv.formulas.families.company import MOST_SCENARIOS, own_view_rows, reverse_sentence, stress_rows
 from xlsolv.spreadsheet.cells import Rows
-from xlsolv.templates.company.items import TITLES, listed, records, shortened
+from xlsolv.templates.company.items import TITLES, covered, listed, records, shortened
 from xlsolv.templates.company.study import Study
 
 _POINTS = "+0.0;-0.0;0"
@@ -53,8 +53,8 @@ _RISKS = {
     "crediting": "Savers' credited rate",
     **{risk: TITLES[risk] for risk in ("concentration", "currency")},
     "diversification": "Diversification",
-    "expected_gain": "Expected result",
-    "total": "Market risk",
+    "expected_gain": "Expected result, business too",
+    "total": "In all",
 }
 _LACKING = {"own_view": ("concentration", "currency"), "standard_formula": ("crediting", "expected_gain")}
 _VIEW_FINDING = Sentences("Own_view_finding", "", 1, "finding")
@@ -111,7 +111,7 @@ def stresses_page(study: Study, words: Wording) -> Results:
         outcome = f"{breaches or 'None'} of the {len(scenarios)} {'go' if breaches > 1 else 'goes'}"
         finding = (
             f'"{shortened(hardest["scenario"])}" is the hardest stress, and takes coverage as low as '
-            f"{percent(hardest['lowest_coverage'])}. {outcome} under 100%."
+            f"{covered(hardest['lowest_coverage'])}. {outcome} under 100%."
         )
     elif scenarios:
         finding = "No stress lowers coverage."
@@ -133,7 +133,8 @@ def _own_view(study: Study, words: Wording) -> Results:
     own, formula = risks["total"]["own_view"], risks["total"]["standard_formula"]
     finding = (
         f"On the company's own view, the markets' worst year in 200 {'costs' if own >= 0 else 'still gains'} "
-        f"{words.amount(abs(own))}. The standard formula charges {words.amount(formula)}."
+        f"{words.amount(abs(own))} after the year's expected result. The standard formula charges "
+        f"{words.amount(formula)} for market risk."
     )
     return {
         _VIEW_FINDING.name: [[finding]],
@@ -145,8 +146,8 @@ def _own_view(study: Study, words: Wording) -> Results:
 
 
 def _capital(study: Study, words: Wording) -> str:
-    aim = f"the chance of a breach within {study.accepted * 100:.6g}%"
-    if study.capital is None and study.breach <= study.accepted:
+    aim = f"the chance of missing the SCR or the MCR within {study.accepted * 100:.6g}%"
+    if study.capital is None and study.outlook.either_missed <= study.accepted:
         return f"No capital is needed. The search found no largest dividend that keeps {aim}."
     if study.capital is None:
         return (
@@ -159,8 +160,8 @@ def _capital(study: Study, words: Wording) -> str:
         )
     if study.capital < 0:
         return (
-            f"Paying out {words.amount(-study.capital)} today would just keep {aim}. That is for the SCR "
-            "alone: the board's own limit, and the rules on what may be distributed, may allow less."
+            f"Paying out {words.amount(-study.capital)} today would just keep {aim}. The board's own "
+            "limit, and the rules on what may be distributed, may allow less."
         )
     return "The chance of a breach is about the one accepted, so there is nothing to add or to pay out."
 

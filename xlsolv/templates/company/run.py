@@ -8,6 +8,7 @@ from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress, part_of
 from xlsolv.formulas.families.company import read_rule_change
+from xlsolv.formulas.families.standard_formula import curve_label
 from xlsolv.inputs.basis import Basis
 from xlsolv.templates.company.balance import balance_page, rules_page, scr_page
 from xlsolv.templates.company.board import board
@@ -44,7 +45,7 @@ def run(inputs: Inputs, progress: Progress) -> Results:
         **decisions_page(planned, words),
         **balance_page(valuation, words),
         **scr_page(valuation, words),
-        **rules_page(_rule_change(valuation, basis), words),
+        **rules_page(_rule_change(valuation, basis), words, curve_label(basis) == "curve"),
         **compared,
         **official(valuation, basis),
         **workings(valuation),

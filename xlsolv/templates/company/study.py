@@ -118,7 +118,7 @@ def study(inputs: Inputs, progress: Progress) -> Study:
         reverse[limit] = decisions.reverse_stress(projection, limit)
         progress(0.65 + 0.025 * len(reverse))
     found = decisions.capital_needed(projection, decision_paths(basis, part_of(progress, 0.7, 0.8)), accepted)
-    capital, frontier = _agreeing(found.amount, columns["breach_by_prob"][-1], accepted), []
+    capital, frontier = _agreeing(found.amount, outlook.either_missed, accepted), []
     if basis.option("frontier") == "yes":
         frontier = decisions.frontier(projection, decision_paths(basis), part_of(progress, 0.8, 1.0))
     return Study(forecast, outlook, columns, stresses, missing, reverse, accepted, capital, frontier)

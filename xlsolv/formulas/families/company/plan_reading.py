@@ -17,8 +17,7 @@ from xlsolv.core.errors import InputError, suggestion
 from xlsolv.core.notes import warn
 from xlsolv.core.ou import OrnsteinUhlenbeck
 from xlsolv.formulas.families.company import plan_labels
-from xlsolv.formulas.families.company.reading import read_market
-from xlsolv.formulas.families.standard_formula import read_rules
+from xlsolv.formulas.families.company.reading import read_other_market
 from xlsolv.inputs import labels
 from xlsolv.inputs.basis import Basis, checked
 from xlsolv.inputs.files import read_grid
@@ -220,7 +219,7 @@ def _read_new_rules(basis: Basis, company: Company) -> NewRules | None:
             f"{basis.describe('rules_change_year')}, which is after the plan ends. It counts the plan's "
             "years from 1."
         )
-    market = read_market(basis, read_rules(basis, 2027))
+    market = read_other_market(basis, 2027)
     return NewRules(basis.whole("rules_change_year"), market, market.home.basic - company.market.home.basic)
 
 

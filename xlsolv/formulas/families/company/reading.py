@@ -21,7 +21,12 @@ from xlsolv.formulas.families.company.labels import TABLES
 from xlsolv.formulas.families.portfolio.labels import COST_LABELS, POLICY_COLUMNS
 from xlsolv.formulas.families.portfolio.reading import portfolio_of
 from xlsolv.formulas.families.savings import read_economy, read_yearly_behaviour, read_yearly_contracts
-from xlsolv.formulas.families.standard_formula import read_foreign_curves, read_risk_free, read_rules
+from xlsolv.formulas.families.standard_formula import (
+    curve_label,
+    read_foreign_curves,
+    read_risk_free,
+    read_rules,
+)
 from xlsolv.inputs.assets import read_assets
 from xlsolv.inputs.assets.countries import currency_of
 from xlsolv.inputs.basis import Basis
@@ -172,6 +177,16 @@ def read_market(basis: Basis, rules: Rules) -> Market:
     home, last = read_risk_free(basis, rules)
     currency = currency_of(stated(basis, "currency") or "") or ""
     return Market(home, read_foreign_curves(basis, rules), currency, last)
+
+
+def read_other_market(basis: Basis, year: int) -> Market:
+    """Under the rules of that year, which aren't the basis's."""
+    if curve_label(basis) == "curve":
+        warn(
+            'The "curve" stays as it is when the rules change, so the new extrapolation of 2027 is left out. '
+            'On long liabilities that can be worth several points of coverage. Give "swaps" in its place.'
+        )
+    return read_market(basis, read_rules(basis, year))
 
 
 def _check_bonds(holdings: Holdings, market: Market) -> None:

@@ -12,8 +12,7 @@ from xlsolv.company.rule_change import Step, rule_change
 from xlsolv.company.today import Valuation, value
 from xlsolv.core.notes import collect, warn
 from xlsolv.formulas.families.company.labels import COMPANY_LABELS
-from xlsolv.formulas.families.company.reading import read_company, read_market
-from xlsolv.formulas.families.standard_formula import read_rules
+from xlsolv.formulas.families.company.reading import read_company, read_other_market
 from xlsolv.formulas.recent import remembered
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
@@ -126,7 +125,7 @@ def business_rows(valuation: Valuation, most: int) -> Rows:
 
 def read_rule_change(valuation: Valuation, basis: Basis) -> list[Step]:
     """From the rules of 2016 to those of 2027, whichever the basis has."""
-    other = read_market(basis, read_rules(basis, 2016 + 2027 - valuation.company.rules.year))
+    other = read_other_market(basis, 2016 + 2027 - valuation.company.rules.year)
     with collect():
         return rule_change(valuation, other)
 

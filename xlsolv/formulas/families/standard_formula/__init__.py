@@ -3,7 +3,7 @@
 `read_rules` and `read_risk_free` are their readers.
 """
 
-from xlsolv.formulas.families.standard_formula.curves import read_foreign_curves, read_risk_free
+from xlsolv.formulas.families.standard_formula.curves import curve_label, read_foreign_curves, read_risk_free
 from xlsolv.formulas.families.standard_formula.labels import (
     EXAMPLE_SWAPS,
     MCR_FLOOR,
@@ -19,6 +19,7 @@ __all__ = [
     "RISK_FREE_LABELS",
     "RULES_LABELS",
     "SWAP_COLUMNS",
+    "curve_label",
     "read_foreign_curves",
     "read_risk_free",
     "read_rules",
