@@ -2,11 +2,12 @@ import math
 import re
 import zipfile
 
+import numpy as np
 import pytest
 
 from tests.inputs.reading_support import FIXTURES, basis, workbook_file
 from tests.support import public_file
-from xlsolv import InputError
+from xlsolv import InputError, evaluate
 from xlsolv.core.notes import collect
 from xlsolv.inputs.curves import read_curve
 
@@ -287,3 +288,25 @@ def test_eiopas_archive_is_read_as_it_is_downloaded(tmp_path):
         points(file, curve_country="Euro", valuation_date="2031-03-31")
     assert "EIOPA's of 2030-12-31" in notes.warnings[0]
     assert "Unpack it" in refusal(archive("PD_Cod", "Qb_SW"))
+
+
+@pytest.mark.parametrize(
+    ("title", "growth", "is_warned"),
+    [
+        ("Spot rates, not continuously compounded", 1.04, True),
+        ("Annual rates, converted from continuous", 1.04, True),
+        ("Annual spot rates (continuous rates are on the next sheet)", 1.04, True),
+        ("The series is updated on a continuous basis", 1.04, True),
+        ("Annual spot rates, continuously compounded", np.exp(0.04), False),
+        ("Continuous zero rates", np.exp(0.04), False),
+        ("Spot rates, compounded twice a year", 1.02**2, False),
+        ("Spot rates, half-yearly compounding", 1.02**2, False),
+        ("Spot rates, convertible quarterly", 1.01**4, False),
+        ("Spot rates, daily compounding", (1 + 0.04 / 365) ** 365, False),
+    ],
+)
+def test_what_a_title_says_of_compounding(title, growth, is_warned):
+    rows = [[title, None], ["maturity", "rate"], [1, 0.04], [30, 0.04]]
+    with collect() as notes:
+        assert evaluate("CURVE_DISCOUNT", 10, None, "curve", rows) == pytest.approx(growth**-10)
+    assert ("were read as annual" in " ".join(notes.warnings)) == is_warned

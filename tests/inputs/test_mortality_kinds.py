@@ -373,3 +373,16 @@ def test_the_record_says_which_column_for_whom_and_in_what_unit():
 def test_published_tables_that_cannot_be_valued(number, message):
     pytest.importorskip("pymort")
     assert message in refusal(number)
+
+
+def test_a_letter_that_is_also_in_another_column_s_header_is_pointed_out():
+    rate, said = read(table("age|Table A|Table B", MEN, WOMEN), mortality_column="B")
+    assert rate == MEN[10] and 'enter "Table B"' in said
+    assert read(table("age|Table A|Table B", MEN, WOMEN), mortality_column="Table B") == (WOMEN[10], "")
+
+
+@pytest.mark.parametrize(
+    "title", ["Mortality improvement rates", "Scale AA improvement", "Population by age"]
+)
+def test_a_title_of_something_else_over_a_bare_column(title):
+    assert "a mortality table is needed" in refusal(table(f"{title}\nage|rate", MEN))

@@ -9,6 +9,8 @@ from tests.books.editing import named, stored
 from tests.books.handover.raw import Raw, position, xml
 from xlsolv.books.declaring.template import LiveFigures, LiveTable
 
+_COMPATIBILITY = "http://schemas.openxmlformats.org/markup-compatibility/2006"
+
 
 def _filled(book, names):
     return [
@@ -116,6 +118,16 @@ def shape_over_a_result(e):
     return f"{sheet}!{address}"
 
 
+def shape_for_other_programs(e):
+    sheet, address, _ = e.pick([cell for cell in e.results if e.raw.drawing(cell.parent.title)])
+    e.raw.add_shape(sheet, address, "998")
+    drawing = e.raw.drawing(sheet)[0]
+    choices = xml("<AlternateContent><Fallback/></AlternateContent>", _COMPATIBILITY)
+    choices[0].append(drawing[-1])
+    drawing.append(choices)
+    return f"{sheet}!{address}"
+
+
 def conditional_format(e):
     sheet, address, _ = e.pick(e.results)
     look = e.random.choice(
@@ -190,6 +202,7 @@ MISLEADING = [
     hidden_row,
     hidden_column,
     shape_over_a_result,
+    shape_for_other_programs,
     conditional_format,
     merged_over_a_result,
     white_words_in_a_sentence,
@@ -229,6 +242,11 @@ def chart_axis_cut(e):
     chart = e.pick_chart()
     chart.findall(".//{*}valAx/{*}scaling")[-1].append(xml('<min val="0.123"/>', chart.nsmap["c"]))
     return "min 0.123"
+
+
+def chart_left_out_of_print(e):
+    e.random.choice(e.charts)[1].find("{*}clientData").set("fPrintsWithSheet", "0")
+    return "choice to print it"
 
 
 def words_in_the_header(e):
@@ -281,6 +299,7 @@ def seal_off_a_page(e):
 
 
 OF_A_COPY = [
+    chart_left_out_of_print,
     *map(_reworded, ("Method", "Check", "Disclosures")),
     _edited("live"),
     _edited("checks"),

@@ -13,10 +13,12 @@ from tests.libreoffice import resave
 from tests.support import ROOT
 from xlsolv.books.cells import live_formulas as live
 from xlsolv.books.cells.our_formulas import our_calls
-from xlsolv.books.declaring.names import FORMAT_VERSION
+from xlsolv.books.declaring.names import DISCLOSED, FORMAT_VERSION, FROZEN
 from xlsolv.books.declaring.template import ResultTable
+from xlsolv.books.handover.disclosures import code_of, listed_in
+from xlsolv.core.notes import ModelWarning, collect
 from xlsolv.hosts.file import FileBook
-from xlsolv.hosts.file.workbooks import audit_workbook, run_workbook
+from xlsolv.hosts.file.workbooks import audit_workbook, run_workbook, verify_workbook
 from xlsolv.spreadsheet.addresses import Area
 from xlsolv.templates.catalogue import find_template
 
@@ -294,3 +296,26 @@ def test_a_workbook_of_each_format_version_still_runs(version, tmp_path, xlsolv_
         assert xlsolv_cli("run", path, "--out", out, "--set", "paths=1000")[0] == 0
         assert stored(out).sheetnames[: len(stored(path).sheetnames)] == stored(path).sheetnames
         assert xlsolv_cli("verify", out)[0] == 0
+
+
+def test_a_result_that_the_first_release_got_wrong_verifies_with_a_warning_until_it_is_run(tmp_path):
+    path = shutil.copy(ROOT / "tests/fixtures/released/orsa with a curve.xlsx", tmp_path / "old.xlsx")
+    audit_workbook(path, copy := tmp_path / "copy.xlsx")
+    for book in (path, copy):
+        with pytest.warns(ModelWarning) as said:
+            assert verify_workbook(book) == []
+        assert any("left a given curve unmoved" in str(each.message) for each in said)
+    run_workbook(path)
+    with collect() as notes:
+        assert verify_workbook(path) == []
+    assert notes.warnings == []
+
+
+def test_an_edited_disclosure_is_not_told_the_code_that_would_hide_it(small, tmp_path):
+    audit_workbook(small, copy := tmp_path / "copy.xlsx")
+    book = FileBook.open(copy)
+    book.write(book.area("Disclosed_changes").part(1, 2), [["Nothing to see."]])
+    book.save(copy)
+    code = code_of(book, find_template("orsa"), *(listed_in(book, name) for name in (FROZEN, DISCLOSED)))
+    differences = " ".join(verify_workbook(copy))
+    assert "fingerprint of the lists" in differences and code not in differences

@@ -137,3 +137,9 @@ def test_damaged_parts(make):
     parts, dice = parts_of(make()), random.Random(2)
     assert not is_refused(zipped(parts))
     assert sum(is_refused(zipped(damaged_copy(parts, dice))) for _ in range(120)) > 20
+
+
+def test_a_cell_with_two_values_is_refused():
+    row = '<row r="1"><c r="A1" t="inlineStr"><is><t>279%</t></is><v>179%</v></c></row>'
+    with pytest.raises(InputError, match="A1 has two values"):
+        use(with_rows(row))

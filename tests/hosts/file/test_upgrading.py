@@ -111,3 +111,13 @@ def test_a_sheet_of_the_users_with_a_name_that_the_new_layout_needs_is_not_overw
         book.create_sheet("Cautions")["A1"] = "Mine"
     status, _, err = xlsolv_cli("upgrade", path)
     assert status == 2 and 'already has a sheet "Cautions"' in err and list(tmp_path.iterdir()) == [path]
+
+
+def test_an_upgrade_says_which_input_the_users_data_has_replaced(tmp_path, xlsolv_cli):
+    with edited(path := released("allocation", tmp_path)) as book:
+        input_cell(book, "paths").value = 500
+        header, *rows = (row for row in named(book, "Pensioners") if row[0].value is not None)
+        header[2].value = "payment_timing"
+        for row in rows:
+            row[2].value = "advance"
+    assert '"payment_timing", which is now "advance"' in xlsolv_cli("upgrade", path)[2]

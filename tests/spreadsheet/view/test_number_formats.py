@@ -25,7 +25,11 @@ def test_programs_spell_one_format_differently(one, other):
         *((code, -5.0) for code in ("0.0", "0;(0)", "0;[Red]-0")),
         ('0;-0;"-"', 0.0),
         ("0.00", "words"),
-        ("dd/mm/yyyy", dt.date(2025, 12, 31)),
+        *((code, 1234.5) for code in ('0.0,,"m"', '0.0,,,\\ "bn"', "# ?/?", "# ### ##0")),
+        *(
+            (code, dt.date(2025, 12, 31))
+            for code in ("dd/mm/yyyy", 'dddd, d "de" mmmm yyyy', "m/d/yy h:mm:ss AM/PM")
+        ),
     ],
 )
 def test_an_honest_format(code, value):
@@ -42,7 +46,11 @@ def test_an_honest_format(code, value):
         (";;;", "A warning"),
         ('0;0;0;"All is well"', "A warning"),
         ('"Not "@', "Up to date"),
-        ('dd/mm/"2020"', dt.date(2025, 12, 31)),
+        *((code, 1234.5) for code in ('#,##0.00,"m"', '0.00" billion"', '0" "00', '0,,"k"')),
+        *(
+            (code, dt.date(2025, 12, 31))
+            for code in ('dd/mm/"2020"', 'd" March "yyyy', "mm/mm/yyyy", "ss/mm/yyyy")
+        ),
     ],
 )
 def test_a_format_that_shows_something_else(code, value):

@@ -222,6 +222,8 @@ class Inputs:
     """The other input tables, by name. One that says "none" is left out."""
     examples: frozenset[str] = frozenset()
     """The labels and tables that still hold what the template came with."""
+    as_first_released: bool = False
+    """With the fault that `Template.corrected` describes, to tell an old run from an edited one."""
 
 
 Results = Mapping[str, Sequence[Sequence[Cell]]]
@@ -261,6 +263,8 @@ class Template:
     format: int = FORMAT_VERSION
     earlier: "Template | None" = None
     """The same template in the format before this one, whose workbooks still run."""
+    corrected: str = ""
+    """A result that the first release got wrong."""
 
     @property
     def blocks(self) -> list[Block]:

@@ -62,7 +62,7 @@ class CellFindings:
         if role is Role.INPUT:  # the fingerprint has its value, but not the row that its label stands in
             wanted = wanted if wanted is not None and (at[0], at[1] + 1) in self._roles else value
         if formula is None and (
-            role is Role.TABLE or (same(value, wanted) and (role or wanted or not value))
+            role is Role.TABLE or (same(value, wanted) and (role or wanted is not None or value is None))
         ):
             return
         if formula and role:

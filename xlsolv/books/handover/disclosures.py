@@ -58,13 +58,17 @@ def area_of_row(row: Listed) -> Area | None:
     return named_area("'{}'!{}".format(row[0].replace("'", "''"), row[1]))
 
 
+def code_of(book: Book, template: Template, frozen: Sequence[Listed], disclosed: Sequence[Listed]) -> str:
+    return mark([seal.seal_of(book, template), *frozen, *disclosed])
+
+
 def added_sheets(
     book: Book, template: Template, inputs: Inputs, frozen: Sequence[Listed], disclosed: Sequence[Listed]
 ) -> Draft:
     draft = planned_checks(book, template, inputs)
     add_method(draft, template)
     add_frozen(draft, frozen)
-    add_disclosures(draft, disclosed, mark([seal.seal_of(book, template), *frozen, *disclosed]))
+    add_disclosures(draft, disclosed, code_of(book, template, frozen, disclosed))
     return draft
 
 

@@ -1,7 +1,7 @@
 """Whether a workbook shows what its inputs give, and nothing else unannounced. Nothing is written."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from xlsolv.books.cells import record
 from xlsolv.books.cells.input_cells import InputCells, check_cells, read_cells, table_area
@@ -53,6 +53,14 @@ def _results(
     sheets = [cells.basis.name, *(grid.name for grid in cells.tables.values())]
     notes: list[Result] = [block for block in record.blocks(template) if block.name in fresh]
     differences = list(recomputing.edited_results(book, template.results, fresh, sheets))
+    if differences and is_earlier and template.corrected:
+        then = compute(template, replace(inputs, as_first_released=True), progress).cells()
+        if not any(recomputing.edited_results(book, template.results, then, sheets)):
+            differences = []
+            warn(
+                f"The results are as the first release gave them, but {template.corrected}. Run the workbook "
+                "again before you rely on them."
+            )
     reworded = list(recomputing.edited_results(book, notes, fresh, sheets))
     if not (is_earlier and reworded):
         return differences + reworded
@@ -118,12 +126,15 @@ def _pages_of_a_copy(
     disclosed, expected = disclosures.listed_in(book, DISCLOSED), None
     sheets = [*(sheet for sheet in book.sheets() if sheet.startswith("Check ")), *_ADDED, "Disclosures"]
     if inputs is not None:
-        added = disclosures.added_sheets(
-            book, template, inputs, disclosures.listed_in(book, FROZEN), disclosed
-        )
+        frozen = disclosures.listed_in(book, FROZEN)
+        added = disclosures.added_sheets(book, template, inputs, frozen, disclosed)
         reference = of_added_sheets(book, added)
         sheets = [sheet.found.name for sheet in reference.sheets.values()]
-        verdict.differences += map(str, gathered(page_findings.findings(reference)))
+        code = disclosures.code_of(book, template, frozen, disclosed)  # quoted, it could be pasted in
+        lines = map(str, gathered(page_findings.findings(reference)))
+        verdict.differences += [
+            line.replace(code, "fingerprint of the lists as they now stand") for line in lines
+        ]
         expected = [formula for formula in added.formulas() if formula.area.sheet in book.sheets()]
     found = pages.departures(book, template, *split_formulas(book, template, is_copy=True), sheets)
     verdict.differences += pages.undisclosed(

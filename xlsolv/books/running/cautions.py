@@ -26,7 +26,7 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
     (r"\"valuation_date\" is still|is mixed with the example's|no \"debt_rate\"", HIGH, ""),
     (r"high for its rating|bears no charge, but|a coupon is over|add nothing to the risk", HIGH, ""),
     (
-        r"stays as it is when the rules change|but the reporting currency is",
+        r"stays as it is when the rules change|but the reporting currency is|as a column's letter",
         HIGH,
         "",
     ),

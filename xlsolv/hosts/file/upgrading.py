@@ -6,6 +6,7 @@ from xlsolv.books.declaring.names import find_area
 from xlsolv.books.running.run import run
 from xlsolv.books.running.upgrading import upgrade
 from xlsolv.core.errors import InputError
+from xlsolv.core.notes import warn
 from xlsolv.core.streams import Progress, silent
 from xlsolv.hosts.file.workbooks import finish, open_to_check
 from xlsolv.templates.catalogue import find_template, template_of
@@ -32,6 +33,7 @@ def upgrade_workbook(
     book.will_save_as(out)
     book.on_progress = progress
     upgrade(book, old, new)
-    run(book, new)
+    for warning in run(book, new).warnings:
+        warn(warning)
     finish(book, [find_area(book, block.name) for block in new.results], out)
     return out

@@ -39,12 +39,14 @@ NO_INTEREST = phrases(
     r"(factor|facteur|price|prix|spread|weight|poids|gewicht)s?\b",
     "lapse|surrender|rachat|storno|mortality|inflation|credited",
 )
-_COMPOUNDED = r"(compound|capitalis|compos|verzins|zinseszins)"
-_TWICE = r"(semi ?annual|semestriel|halbjahrlich)\w*"
+_COMPOUNDED = r"(compound|capitalis|compos|verzins|zinseszins|convertible)"
+_TWICE = r"(semi ?annual|semestriel|halbjahrlich|half ?yearly|twice a year)\w*"
+_CONTINUOUS = r"(continuous|continu(e|s|es)?\b|stetig|kontinuierlich)\w*"
+_A_RATE = r"(rates?|spots?|zeros?|yields?|curves?|interest|taux|courbe|\w*zins\w*|rendite\w*|percent)"
 _PERIODS = (
     (
         inf,
-        r"continuous|continu(e|s|es)?\b|stetig|kontinuierlich|cont comp|(rates?|spot|zero) cont$|log (spot|"
+        rf"{_CONTINUOUS}|cont comp|(rates?|spot|zero) cont$|log (spot|"
         r"zero|rate|yield)|force of interest|zinsintensitat",
     ),
     (
@@ -53,6 +55,7 @@ _PERIODS = (
         rf"{_TWICE}$",
     ),
     (4, rf"(quarterly|vierteljahrlich\w*) {_COMPOUNDED}|{_COMPOUNDED}\w* (quarterly|trimestriel)"),
+    (365, rf"(daily|taglich\w*) {_COMPOUNDED}|{_COMPOUNDED}\w* (daily|quotidien|journali)"),
     (12, rf"(monthly|monatlich\w*) {_COMPOUNDED}|{_COMPOUNDED}\w* (monthly|mensuel)"),
     (
         1,
@@ -68,10 +71,21 @@ NO_ANNUAL_SPOT_RATES = phrases(NO_SPOT_RATES.pattern, *_NOT_ANNUAL)
 """For the `other_kinds` of a table's column of rates."""
 _FIRST_OTHER = re.compile(rf"^(?:(?!{SPOT.pattern}).)*(?:{NO_SPOT_RATES.pattern})")
 _ANNUAL = phrases(r"(?<!semi )annual|annuel|jahrlich")
+_IN_PASSING = phrases(_CONTINUOUS)
+_DENIED = phrases(rf"(not|non|nicht|pas|from|aus) {_CONTINUOUS}")
+_PLAINLY = phrases(rf"{_CONTINUOUS} {_COMPOUNDED}|{_COMPOUNDED}\w* (is |en )?{_CONTINUOUS}")
+_OF_THE_RATES = phrases(rf"{_CONTINUOUS}( {_A_RATE}|$)|{_A_RATE} (\w+ ){{0,2}}{_CONTINUOUS}(?! basis)")
 _DOUBTFUL = phrases(
     r"real (spot|zero|rate|yield|interest)|taux reels?\b|realzins|inflation|simple (interest|rate)|ois rates?"
 )
-COMPOUNDING_NAMES = {inf: "continuous", 2: "half-yearly", 4: "quarterly", 12: "monthly", 1: "annual"}
+COMPOUNDING_NAMES = {
+    inf: "continuous",
+    2: "half-yearly",
+    4: "quarterly",
+    12: "monthly",
+    365: "daily",
+    1: "annual",
+}
 _REMEDY = 'Give annual spot rates, headed "spot rate"'
 
 
@@ -88,8 +102,24 @@ def is_annual(header: str) -> bool:
     return _periods_in([header]) in ([], [1])
 
 
+def _only_mentions(title: str) -> bool:
+    """Whether it has the word continuous, but may not mean these rates."""
+    if not saying(_IN_PASSING, [title]) or saying(_DENIED, [title]):
+        return bool(saying(_DENIED, [title]))
+    return not saying(_PLAINLY, [title]) and bool(
+        saying(_ANNUAL, [title]) or not saying(_OF_THE_RATES, [title])
+    )
+
+
 def compounding(name: str, header: str, titles: Sequence[str]) -> float:
     """How often a year the rates compound. The header speaks before the titles and notes."""
+    doubtful = [title for title in titles if _only_mentions(title)]
+    titles = [_IN_PASSING.sub("", " ".join(words(title))) if title in doubtful else title for title in titles]
+    if doubtful and not (_periods_in([header, *titles]) or saying(_ANNUAL, [header])):
+        warn(
+            f"{name} says {shown(doubtful[0])}, but its rates were read as annual. If they are continuous, "
+            'head them "spot rate (continuous)".'
+        )
     own = _periods_in([header]) or [1.0] * bool(saying(_ANNUAL, [header]) and len(_periods_in(titles)) > 1)
     first, *others = own or _periods_in(titles) or [1.0]
     if others:

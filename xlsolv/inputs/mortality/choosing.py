@@ -86,8 +86,20 @@ class Chooser:
 
     def _wanted(self, found: list[Candidate]) -> list[Candidate]:
         wanted = stated(self.basis, self.label)
-        if wanted is None or (fits := _fitting(found, wanted)):
-            return found if wanted is None else fits
+        if wanted is None:
+            return found
+        if fits := _fitting(found, wanted):
+            named = [c for c in found if c not in fits and _tokens(wanted) <= _tokens(*c.titles[:1])]
+            if (
+                named
+                and wanted.upper() == fits[0].tag.upper()
+                and not _tokens(wanted) <= _tokens(*fits[0].titles)
+            ):
+                warn(
+                    f"{self.basis.describe(self.label)}, which was taken as a column's letter, for "
+                    f'{fits[0].description}. If the other is meant, enter "{named[0].titles[0]}".'
+                )
+            return fits
         is_of_a_sex = not _tokens(wanted).isdisjoint(SEXES) and found[0].sex is not None
         if len(found) == 1 and all(map(is_bare, found[0].headers)) and not (is_of_a_sex or symbol_in(wanted)):
             warn(f"{self.basis.describe(self.label)}, but has no effect: {self.source} holds one table.")

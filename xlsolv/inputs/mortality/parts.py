@@ -111,7 +111,7 @@ class Part:
         has_symbol = any(map(headings.symbol_in, self._own))
         other = titles.of_another_event(said)
         if other is None and not has_symbol and not saying(titles.CHANCES, self._own):
-            other = saying(titles.OTHER_FUNCTION if self.notation is None else titles.FORCE, said)
+            other = saying(titles.NO_DEATH_RATES if self.notation is None else titles.FORCE, said)
         if other is not None:
             raise InputError(
                 f"{place}: the title says {shown(other)}, but a mortality table is needed. Give qx or lx; "

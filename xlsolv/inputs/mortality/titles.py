@@ -39,6 +39,12 @@ OTHER_FUNCTION = phrases(
     r"annuity (factors|values)|\w*barwert|exposures? to risk|population size|numbers? of deaths",
     r"deaths (period |cohort )?\dx\d",
 )
+NO_DEATH_RATES = phrases(
+    OTHER_FUNCTION.pattern,
+    r"improvement (rate|factor|scale)|scale \w+ improvement|taux d amelioration|trendfaktor",
+    r"population (by|par) age|population (estimates|counts)|bevolkerung nach alter",
+)
+"""In a title, over a column that doesn't say what it holds."""
 IMPROVING = phrases(r"improvement|reduction|amelioration|trend|\w*verbesserung|scale\b")
 BY_CALENDAR_YEAR = phrases(
     r"calendar|period\b|calendaire|du moment|perioden(sterbe)?tafel|kalenderja|(berichts|beobachtungs)jahr",

@@ -168,17 +168,18 @@ def _anchored(anchor: Element, sheet: str, locate: Locate) -> Area:
 
 
 def _in_drawing(package: Package, part: str, sheet: str, locate: Locate) -> Iterator[Drawn]:
+    """With every choice of alternate content, since programs differ in which they show."""
     links = {link.id: link.target for link in package.links(part)}
     for anchor in package.tree(part).iter("{*}twoCellAnchor", "{*}oneCellAnchor", "{*}absoluteAnchor"):
-        described = anchor.find(".//{*}cNvPr")
-        if local_name(anchor.getparent()) == "Fallback" or (
-            described is not None and is_true(described.get("hidden"))
-        ):
+        if {is_true(each.get("hidden")) for each in anchor.iter("{*}cNvPr")} == {True}:
             continue
         area = _anchored(anchor, sheet, locate)
         chart, image = anchor.find("{*}graphicFrame//{*}chart"), anchor.find(".//{*}blip")
-        if chart is not None:
-            yield _read_chart(package.tree(links[link_id(chart) or ""]), area)
+        if chart is not None and next(anchor.iter("{*}sp", "{*}pic", "{*}cxnSp"), None) is None:
+            drawn = _read_chart(package.tree(links[link_id(chart) or ""]), area)
+            flags = (each.get("fPrintsWithSheet", "1") for each in anchor.iter("{*}clientData"))
+            drawn.settings["choice to print it"] = str(all(map(is_true, flags)))
+            yield drawn
         elif image is not None:
             file = next((links[id] for id in image.values() if id in links), "")
             data = package.data(file) if file in package else file.encode()

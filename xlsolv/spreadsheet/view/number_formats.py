@@ -17,6 +17,19 @@ BUILT_IN = {
 _PIECE = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|e[+-]|.', re.IGNORECASE | re.DOTALL)
 _CODES = re.compile(r"[0#?.,%@;dmyhs]|general|e[+-]|\[.*\]", re.IGNORECASE)
 _LITERAL = re.compile(r'"([^"]*)"')
+_BETWEEN_DATE_PARTS = re.compile(r"(?:[\W_年月日]|\b(?:de|t|z|г|r|a|p|am|pm)\b)*", re.IGNORECASE)
+_THOUSANDS = {
+    word: power
+    for power, words in enumerate(
+        (
+            "k thousand thousands tsd teur keur",
+            "m mn million millions mio meur",
+            "b bn billion billions md mrd",
+        ),
+        1,
+    )
+    for word in words.split()
+}
 _PLAIN_COLOURS = ("[black]", "[red]", "[blue]", "[green]", "[magenta]")
 
 
@@ -49,7 +62,10 @@ def misleads(code: str, value: Cell) -> bool:
         for_text = sections[3] if len(sections) > 3 else sections[-1] if "@" in sections[-1] else "@"
         return re.sub(r'\[[^\]]*\]|" *"', "", for_text) not in ("@", "general")
     if isinstance(value, dt.date):
-        return not shows_date(code) or any(map(str.isdigit, "".join(_LITERAL.findall(code))))
+        day = re.sub(r"d{3,}|h.*", "", _LITERAL.sub(" ", sections[0]))
+        parts = [part[0] for part in re.findall("d+|m+|y+|s+", day)]
+        is_worded = not _BETWEEN_DATE_PARTS.fullmatch(" ".join(_LITERAL.findall(code)))
+        return not shows_date(code) or is_worded or "s" in parts or len(set(parts)) < len(parts)
     if isinstance(value, bool) or not isinstance(value, float | int):
         return False
     index = 1 if value < 0 and len(sections) > 1 else 2 if value == 0 and len(sections) > 2 else 0
@@ -57,12 +73,14 @@ def misleads(code: str, value: Cell) -> bool:
     words, codes = "".join(_LITERAL.findall(section)), _LITERAL.sub("", section).replace("general", "0")
     if index == 2 and words.strip() in ("-", "–", "0") and not codes.strip("?"):
         return False
-    is_scaled = re.search(r"[0#?],+(?![0#?,])", codes)
+    commas = sum(map(len, re.findall(r"(?<=[0#?]),+(?![0#?,])", codes)))
+    said = sum(_THOUSANDS.get(word, 0) for word in re.findall(r"[a-z]+", words.lower()))
     return bool(
         not re.search(r"[0#?@]", codes)
         or re.search(r"[dmyhs]|%.*%", codes)
         or re.search(r"[\d%]", words)
         or re.search(r'[0#?]"[^"]*[^" /][^"]*"[0#?]', section)
         or bool(re.search(r"[-−(]", words)) != (index == 1)
-        or bool(is_scaled) != bool(re.search(r"(?<![a-z])(k|m|mn|bn|thousand|million)\b", words, re.I))
+        or commas != said
+        or bool(re.search(r'[0#?]" +"(?![0#?]{3}(?![0#?]))[0#?]+(?![0#?]*"/)', section))
     )

@@ -112,10 +112,12 @@ class SheetPart:
                     self.extras[row, column] = Extras(others)
             elif column < 0:
                 continue
-            elif tag == value_tag:
-                cells[column] = style, kind, node.text or ("" if kind == "str" else None)
             elif tag == formula_tag:
                 self.formulas[row, column] = FormulaElement(node.text or "", dict(node.items()))
+            elif cells[column][2]:  # programs would differ in which they show
+                raise ValueError(f"{column_letters(column)}{digits} has two values")
+            elif tag == value_tag:
+                cells[column] = style, kind, node.text or ("" if kind == "str" else None)
             else:
                 if len(node) == 1 and (only := node[0]).tag == text_tag:
                     cells[column] = style, "inlineStr", only.text or ""

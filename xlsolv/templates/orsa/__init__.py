@@ -22,5 +22,6 @@ _FORMAT_1 = Template(
     checks,
     METHOD,
     format=1,
+    corrected="its stresses of interest rates left a given curve unmoved, so those rows are wrong",
 )
 TEMPLATE = with_report(_FORMAT_1, identity(), board.FIRST, board.PAGES, board.report, board.AXES)

@@ -67,7 +67,7 @@ def _with_moved_curve(name: str, stressed: Basis, base: Basis) -> Basis:
     return unmoved.override("curve", Grid(rows, "The moved curve"), f'Scenario "{name}"')
 
 
-def scenarios(source: Source | None, base: Basis) -> dict[str, Basis]:
+def scenarios(source: Source | None, base: Basis, moves_curve: bool = True) -> dict[str, Basis]:
     """Each column of overrides on top of the base case, by its name."""
     if source is None:
         return {}
@@ -99,7 +99,7 @@ def scenarios(source: Source | None, base: Basis) -> dict[str, Basis]:
             seen.add(label.name)
             removed = label.kind == "table" and fold(str(cells[column])) == NO_TABLE
             basis = basis.without(label.name) if removed else basis.override(label.name, cells[column], place)
-        if basis.has("curve") and "curve" not in seen and seen.intersection(_RATE_LEVELS):
+        if moves_curve and basis.has("curve") and "curve" not in seen and seen.intersection(_RATE_LEVELS):
             basis = _with_moved_curve(name, basis, base)
         found[name] = basis
     if not found and grid.shape[0] > 1:

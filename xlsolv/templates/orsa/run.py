@@ -137,7 +137,7 @@ def _key_figures(sheet: BalanceSheet, today: AtQuantile, breach: Estimate, chang
 @within_range()
 def run(inputs: Inputs, progress: Progress) -> Results:
     basis = inputs.basis
-    stressed = scenarios(inputs.tables.get("Stresses"), basis)
+    stressed = scenarios(inputs.tables.get("Stresses"), basis, moves_curve=not inputs.as_first_released)
     orsa, accepted = _read(inputs, basis), basis.number("max_breach")
     sheet, plan, is_nested = orsa.sheet, orsa.plan, basis.option("scr_method") == "nested"
 
