@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import os
 import random
 import re
 
@@ -20,7 +21,8 @@ ANY_CELL = [
     *(0, -0.0, 1, -1, 0.5, 2, 7.3, 5e-324, 1e-300, 1e-12, 1e9, 1e308, -1e308, 10**400, math.nan, math.inf),
 ]
 QUICK = {"paths": 200, "inner_paths": 200}
-TRIALS = 60
+TRIALS = int(os.environ.get("XLSOLV_TRIALS", "60"))
+"""For each formula. The company's are slow and share their readers, so each has a quarter."""
 
 
 def example_call(formula, **changes):
@@ -74,7 +76,9 @@ def hostile_calls(formula, seed, trials):
 
 @each_formula
 def test_any_input_gives_finite_numbers_or_says_what_is_wrong(formula):
-    for call in hostile_calls(formula, seed=1, trials=TRIALS):
+    for call in hostile_calls(
+        formula, seed=1, trials=TRIALS // (4 if formula.name.startswith("COMPANY_") else 1)
+    ):
         try:
             result = evaluate(*call)
         except InputError as error:

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from tests.books.editing import banner, copy_of, edited, input_cell, stored, values
+from tests.company.support import balance
 from tests.support import ROOT
 from tests.templates.company.drafts import ANNUITIES, ASSETS, EVERYTHING, draft_with, run, text
 from xlsolv import InputError
@@ -13,6 +14,7 @@ from xlsolv.books.cells.input_cells import read_inputs
 from xlsolv.books.cells.live_formulas import CURRENT
 from xlsolv.core.notes import collect
 from xlsolv.core.streams import silent
+from xlsolv.formulas.families.company import EXAMPLE_ASSETS
 from xlsolv.templates.company import TEMPLATE
 from xlsolv.templates.company.paths import become_path
 from xlsolv.templates.company.reading import valuation_of
@@ -35,6 +37,17 @@ def test_the_shipped_pages_agree_with_one_another():
     assert len(effects) == 8 and effects == sorted(effects)
     assert [row[0] for row in values(book, "Frontier")].count("Today's") == 1
     assert values(book, "Cautions")[1][0] == "None"
+
+
+def test_the_released_live_formulas_pick_the_rows_that_they_name():
+    book = stored(ROOT / "tests/fixtures/formats/2/company.xlsx")
+    live = dict(row for row in values(book, "Live_today") if row[0])
+    today = balance(EXAMPLE_ASSETS)
+    rows = ["item", *today]
+    assert (rows[8], rows[13], rows[15]) == ("best_estimate", "own_funds", "scr")
+    assert [live["Best estimate"], live["Own funds"], live["SCR"]] == approx(
+        [today[rows[i]] for i in (8, 13, 15)]
+    )
 
 
 def test_a_long_plan_shows_a_few_years_whose_moves_add_up():

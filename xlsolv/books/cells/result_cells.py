@@ -129,9 +129,9 @@ class Placed:
         """Each row's cells with their places. The empty rows of a table or text are left out."""
         visited = self._rows_to_visit(book)
         values = book.read(self.area.part(0, 0, max(visited, default=0) + 1, self.area.width))
-        rows = [[(self.area.part(r, c), values[r][c]) for c in self.columns] for r in visited]
-        keep_all = isinstance(self.block, Figures)
-        return [row for row in rows if keep_all or not all(is_blank(cell) for _, cell in row)]
+        if not isinstance(self.block, Figures):
+            visited = [r for r in visited if not all(is_blank(values[r][c]) for c in self.columns)]
+        return [[(self.area.part(r, c), values[r][c]) for c in self.columns] for r in visited]
 
     def values(self, book: Book) -> Rows:
         return [[cell for _, cell in row] for row in self.read(book)]

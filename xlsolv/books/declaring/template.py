@@ -245,7 +245,7 @@ class Headline:
     """What to add to an input for that chart, where the usual step doesn't suit. 0 leaves it out."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Template:
     name: str
     title: str

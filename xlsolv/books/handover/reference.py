@@ -122,13 +122,19 @@ def _written(book: Package, template: Template) -> list[Result]:
     return [*template.results, *record.blocks(template), *(b for b in optional if book.area(b.name))]
 
 
-def _blank(book: Package, template: Template) -> tuple[Package, dict[str, Area]]:
+@cache
+def _rendered(template: Template) -> tuple[bytes, Mapping[str, Area]]:
     draft = lay_out(template)
-    own = book.from_bytes(render(draft))
+    return render(draft), draft.names
+
+
+def _blank(book: Package, template: Template) -> tuple[Package, dict[str, Area]]:
+    data, names = _rendered(template)
+    own = book.from_bytes(data)
     for table in template.tables:
         example = table_area(own, table)
         own.write(example, [[None] * example.width] * example.height)
-    return own, draft.names
+    return own, dict(names)
 
 
 def _own_views(reference: Reference, template: Template) -> Iterable[SheetView]:

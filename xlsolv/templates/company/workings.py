@@ -97,12 +97,9 @@ _LIVE = LiveFigures(
     (
         Field("Coverage", PERCENT, f"COMPANY_COVERAGE({_COMPANY})"),
         *(
-            Field(title, WHOLE, f'VLOOKUP("{item}", COMPANY_BALANCE({_COMPANY}), 2, FALSE)')
-            for item, title in (
-                ("best_estimate", "Best estimate"),
-                ("own_funds", "Own funds"),
-                ("scr", "SCR"),
-            )
+            # LibreOffice's VLOOKUP finds no text in an add-in's result.
+            Field(title, WHOLE, f"INDEX(COMPANY_BALANCE({_COMPANY}), {row}, 2)")
+            for row, title in ((9, "Best estimate"), (14, "Own funds"), (16, "SCR"))
         ),
     ),
     "With the add-in, these follow the inputs at once. They share one valuation.",
