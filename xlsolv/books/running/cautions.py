@@ -21,7 +21,11 @@ _RULES: tuple[tuple[str, str | None, str], ...] = (
     ),
     (r"has no guarantee, charge or expense|count twice|holds no spot rates|fall with age", HIGH, ""),
     (r"delete it if it is a total|ten times apart|above all the assets|has mortality fall by", HIGH, ""),
-    (r"Check its units|were read as they stand|times those on Reported|of its net assets", HIGH, ""),
+    (
+        r"Check its units|were read as they stand|times those on Reported|of its net assets|worth without risk",
+        HIGH,
+        "",
+    ),
     (r"is not read, and there is no|under \"injection\"|rules of 2027 (are in|apply from)", HIGH, ""),
     (r"\"valuation_date\" is still|is mixed with the example's|no \"debt_rate\"", HIGH, ""),
     (r"high for its rating|bears no charge, but|a coupon is over|add nothing to the risk", HIGH, ""),
