@@ -13,27 +13,19 @@ _VERBS = (
 _IMPERATIVE = re.compile(rf"(?<=[.;] )(?:(?:If|To|For|Otherwise|Unless)\b[^.]*, )?(?:{_VERBS})\b", re.I)
 """Where a warning starts to say what to do."""
 
+_MAY_BE_WRONG = (
+    "per cent or per mille|are percentages|same unit|Check its units|ten times apart|above all the assets",
+    "were read as they stand|times those on Reported|but the reporting currency is",
+    "count twice|delete it if it is a total|of its net assets",
+    "is not read, and there is no|as a column's letter",
+    "holds no spot rates|fall with age|has mortality fall by",
+    "worth without risk|high for its rating|bears no charge, but|a coupon is over",
+    "coverage means little|which is not positive|has no guarantee, charge or expense|add nothing to the risk",
+    "rules of 2027 (are in|apply from)|stays as it is when the rules change",
+    '"valuation_date" is still|is mixed with the example.s|no "debt_rate"|under "injection"',
+)
 _RULES: tuple[tuple[str, str | None, str], ...] = (
-    (
-        r"coverage means little|which is not positive|per cent or per mille|are percentages|same unit",
-        HIGH,
-        "",
-    ),
-    (r"has no guarantee, charge or expense|count twice|holds no spot rates|fall with age", HIGH, ""),
-    (r"delete it if it is a total|ten times apart|above all the assets|has mortality fall by", HIGH, ""),
-    (
-        r"Check its units|were read as they stand|times those on Reported|of its net assets|worth without risk",
-        HIGH,
-        "",
-    ),
-    (r"is not read, and there is no|under \"injection\"|rules of 2027 (are in|apply from)", HIGH, ""),
-    (r"\"valuation_date\" is still|is mixed with the example's|no \"debt_rate\"", HIGH, ""),
-    (r"high for its rating|bears no charge, but|a coupon is over|add nothing to the risk", HIGH, ""),
-    (
-        r"stays as it is when the rules change|but the reporting currency is|as a column's letter",
-        HIGH,
-        "",
-    ),
+    ("|".join(_MAY_BE_WRONG), HIGH, ""),
     (r"but the valuation date is", HIGH, "Use the list of the valuation date."),
     (r"so the bonds are unrated", HIGH, 'Add the ratings, or name their column in "column_map".'),
     (r"a nominal, but a value of 0", HIGH, "Enter its value, unless it is worthless."),
