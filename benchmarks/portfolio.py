@@ -5,9 +5,10 @@ Costs are processor time.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import log1p
+from math import inf, log1p
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 
@@ -79,7 +80,11 @@ def run() -> Iterator[Finding]:
     fixed = processor_seconds(lambda: [moments(many, FIXED).mean for _ in range(10)]) / 10
     random = processor_seconds(lambda: [moments(many, RANDOM).mean for _ in range(3)], 2) / 3
     yield ratio("actuarialmath's A_x over ours, for 100,000 policies", baseline, fixed, at_least=300)
+    with patch("xlsolv.models.portfolio.level._FEWEST", inf):
+        integrated = processor_seconds(lambda: moments(many, FIXED))
+    yield ratio("The same, by the quadrature that serves every other case", baseline, integrated)
     yield ratio("Random interest over fixed", random, fixed, at_most=10)
+    yield ratio("The same, both by quadrature", random, integrated, at_most=10)
     for name, basis, tenth in (("fixed", FIXED, fixed), ("random", RANDOM, random)):
         whole = processor_seconds(lambda basis=basis: moments(million, basis), 3 if basis is FIXED else 2)
         yield ratio(f"1,000,000 policies over 100,000, {name} interest", whole, tenth, at_most=12)
