@@ -22,6 +22,7 @@ from tests.company.test_by_hand import (
 )
 from tests.inputs.assets.support import table as listed
 from xlsolv import evaluate
+from xlsolv.core.errors import InputError
 from xlsolv.formulas.calling import explain
 from xlsolv.formulas.families.company import EXAMPLE
 from xlsolv.formulas.families.company.example import EXAMPLE_ASSETS
@@ -400,3 +401,9 @@ def test_bad_and_doubtful_plans(labels, words):
     assert words in explain(
         "COMPANY_STRESS" if "stresses" in labels else "COMPANY_PATH", listed(HOUSE), plain, *pairs
     )
+
+
+def test_a_side_tables_error_says_that_the_column_map_is_no_remedy():
+    misheaded = rows_of(STILL | {"capital_plan": [["When", "injection"], [1, 5]]})
+    with pytest.raises(InputError, match=r'no column "year".*doesn.t reach "capital_plan", so change'):
+        evaluate("COMPANY_PLAN", listed(asset("cash", 100)), misheaded)

@@ -268,6 +268,9 @@ def test_the_unit_can_be_given():
     low = [["maturity", "rate"], [1, 0.01], [10, 0.14]]
     assert '"curve_unit"' in noted(low)[1]
     assert noted(low, curve_unit="decimal") == (0.14, "")
+    flat = [["maturity", "rate"], [1, 0.09], [10, 0.14]]
+    assert '"curve_unit"' in noted(flat)[1]
+    assert noted(flat, curve_unit="percent") == (0.0014, "")
 
 
 def test_eiopas_archive_is_read_as_it_is_downloaded(tmp_path):

@@ -40,7 +40,7 @@ CURVE_LABELS: tuple[Label, ...] = (
 _MATURITY, _RATE = years("maturity", "Maturity"), rate("rate", "Annual spot rate")
 _EIOPA_SHEETS = {"no": "RFR_spot_no_VA", "yes": "RFR_spot_with_VA"}
 _EIOPA_DATE = re.compile(r"\b[A-Z]{2,3}_(\d\d?)_(\d\d?)_(\d{4})_")
-_POSSIBLE_RATES, _USUAL_RATES, _USUAL_RANGE = (-0.2, 0.5), (-0.03, 0.15), 0.07
+_POSSIBLE_RATES, _USUAL_RATES, _USUAL_RANGE = (-0.2, 0.5), (-0.03, 0.08), 0.07
 
 
 def is_eiopas(document: Document) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xlsolv.core.errors import InputError
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.cells import Source
 from xlsolv.inputs.columns import Column
@@ -13,7 +14,7 @@ from xlsolv.inputs.tables.layout import find_layout
 from xlsolv.inputs.tables.records import read_records
 from xlsolv.inputs.tables.table import Table
 
-__all__ = ["TABLE_LABELS", "Column", "Table", "read_table"]
+__all__ = ["TABLE_LABELS", "Column", "Table", "read_table", "side_table"]
 
 TABLE_LABELS: tuple[Label, ...] = (
     COLUMN_MAP,
@@ -31,3 +32,16 @@ def read_table(source: Source, columns: Sequence[Column], basis: Basis) -> Table
     """The `columns` of a range or a file, found by their headers. Other columns are ignored."""
     document = Document(source, basis)
     return read_records(find_layout(document, columns, basis), columns, document.dialect)
+
+
+def side_table(basis: Basis, name: str, columns: Sequence[Column], source: Source | None = None) -> Table:
+    """A label's table. What labels say of the subject's sheet and headers doesn't apply to it."""
+    source = basis.table(name) if source is None else source
+    try:
+        return read_table(source, columns, basis.without(COLUMN_MAP.name, SHEET.name))
+    except InputError as error:
+        if COLUMN_MAP.name not in str(error):
+            raise
+        raise InputError(
+            f'{error} But "{COLUMN_MAP.name}" doesn\'t reach "{name}", so change the table itself.'
+        ) from None

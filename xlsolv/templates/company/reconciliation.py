@@ -19,7 +19,7 @@ from xlsolv.company.today import Valuation
 from xlsolv.core.errors import InputError
 from xlsolv.core.notes import warn
 from xlsolv.inputs.labels import Label, amount, text
-from xlsolv.inputs.tables import Column, read_table
+from xlsolv.inputs.tables import Column, side_table
 from xlsolv.models.standard_formula import law
 from xlsolv.spreadsheet.cells import Rows
 from xlsolv.templates.company.items import ADJUSTMENTS, TITLES
@@ -87,8 +87,7 @@ def _reported(inputs: Inputs) -> dict[str, float]:
     """The two adjustments lower the SCR, whichever sign they were given."""
     if REPORTED.name not in inputs.tables:
         return {}
-    basis = inputs.basis.without("column_map", "sheet")
-    table, found = read_table(inputs.tables[REPORTED.name], REPORTED.columns, basis), {}
+    table, found = side_table(inputs.basis, REPORTED.name, REPORTED.columns, inputs.tables[REPORTED.name]), {}
     if not table.has("amount"):
         return {}
     for row in np.flatnonzero(~np.isnan(table.numbers("amount"))).tolist():

@@ -22,17 +22,13 @@ from xlsolv.inputs import labels
 from xlsolv.inputs.basis import Basis, checked
 from xlsolv.inputs.files import read_grid
 from xlsolv.inputs.labels import fold
-from xlsolv.inputs.tables import Column, Table, read_table
+from xlsolv.inputs.tables import Table, side_table
 from xlsolv.spreadsheet.cells import is_blank, shown
 
 MOST_SCENARIOS = 30
 _RATE_MOVES = 0.2
 _USUAL_SIZES = (1e-4, 10)
 """Of a year's new business or capital, over the assets."""
-
-
-def _table(basis: Basis, name: str, columns: Sequence[Column]) -> Table:
-    return read_table(basis.table(name), columns, basis.without("column_map", "sheet"))
 
 
 def _in_plan(table: Table, years: int) -> list[int]:
@@ -140,7 +136,7 @@ def _read_returns(basis: Basis, company: Company, mixes: dict[int, Floats]) -> R
 def _read_mixes(basis: Basis, years: int) -> dict[int, Floats]:
     if not basis.has("asset_mix"):
         return {}
-    table, mixes = _table(basis, "asset_mix", plan_labels.MIX_COLUMNS), {}
+    table, mixes = side_table(basis, "asset_mix", plan_labels.MIX_COLUMNS), {}
     when, shares = table.numbers("year"), table.numbers("share")
     for year in np.unique(when[_in_plan(table, years)]).tolist():
         mix = floats(np.bincount(table.choices("type")[when == year], shares[when == year], len(TYPES)))
@@ -156,7 +152,7 @@ def _read_mixes(basis: Basis, years: int) -> dict[int, Floats]:
 def _read_capital(basis: Basis, company: Company, years: int) -> tuple[dict[int, float], dict[int, float]]:
     if not basis.has("capital_plan"):
         return {}, {}
-    table = _table(basis, "capital_plan", plan_labels.CAPITAL_COLUMNS)
+    table = side_table(basis, "capital_plan", plan_labels.CAPITAL_COLUMNS)
     when, rows = table.numbers("year").astype(np.int64), _in_plan(table, years)
     injections, debts = (
         np.bincount(when[rows], table.numbers(name)[rows], years + 1) for name in ("injection", "debt")
@@ -245,7 +241,7 @@ def read_plan(basis: Basis, company: Company) -> Plan:
     years = basis.whole("plan_years")
     mixes, sales = _read_mixes(basis, years), []
     if basis.has("new_business"):
-        table = _table(basis, "new_business", plan_labels.NEW_BUSINESS_COLUMNS)
+        table = side_table(basis, "new_business", plan_labels.NEW_BUSINESS_COLUMNS)
         _warn_of_units(table, "volume", company)
         sales = [
             _read_sale(table, row, company, years)
@@ -278,7 +274,7 @@ def read_stresses(basis: Basis, company: Company, years: int) -> dict[str, list[
     """By scenario, in the table's order."""
     if not basis.has("stresses"):
         return {}
-    table = _table(basis, "stresses", plan_labels.STRESS_COLUMNS)
+    table = side_table(basis, "stresses", plan_labels.STRESS_COLUMNS)
     kinds, sizes = np.array(SHOCKS)[table.choices("shock")], table.numbers("size")
     is_rate = np.isin(kinds, ("rates", "spreads"))
     table.refuse(

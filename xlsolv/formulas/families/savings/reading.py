@@ -31,7 +31,7 @@ from xlsolv.inputs.files import Document
 from xlsolv.inputs.labels import Label, names
 from xlsolv.inputs.mortality import has_mortality, read_mortality
 from xlsolv.inputs.spelling import key
-from xlsolv.inputs.tables import Column, Table, read_table
+from xlsolv.inputs.tables import Column, Table, side_table
 from xlsolv.inputs.tables.headers import Header
 from xlsolv.inputs.tables.layout import find_layout
 from xlsolv.inputs.tables.records import read_records
@@ -84,7 +84,7 @@ def is_continuous(basis: Basis) -> bool:
 
 
 def _read_by_year(basis: Basis, name: str, column: Column) -> tuple[Table, Ints]:
-    table = read_table(basis.table(name), (_YEAR, column), basis.without("column_map", "sheet"))
+    table = side_table(basis, name, (_YEAR, column))
     years = table.numbers("year").astype(np.int64)
     repeated = np.ones(years.size, dtype=bool)
     repeated[np.unique(years, return_index=True)[1]] = False

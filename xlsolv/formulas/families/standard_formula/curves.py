@@ -17,14 +17,14 @@ from xlsolv.formulas.families.standard_formula.labels import (
     RULES,
     SWAP_COLUMNS,
 )
-from xlsolv.formulas.families.standard_formula.rules import by_maturity, side_table
+from xlsolv.formulas.families.standard_formula.rules import by_maturity
 from xlsolv.inputs.assets.countries import currency_of
 from xlsolv.inputs.basis import Basis
 from xlsolv.inputs.columns import Column, headers
 from xlsolv.inputs.curves import read_curve
 from xlsolv.inputs.curves.kinds import NO_ANNUAL_SPOT_RATES
 from xlsolv.inputs.labels import Label, rate, years
-from xlsolv.inputs.tables import Table
+from xlsolv.inputs.tables import Table, side_table
 from xlsolv.models.standard_formula.interest import RiskFree
 from xlsolv.models.standard_formula.law import Rules
 from xlsolv.spreadsheet.cells import shown

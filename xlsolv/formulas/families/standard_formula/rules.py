@@ -11,7 +11,7 @@ from xlsolv.formulas.families.standard_formula.labels import MATURITY_HEADERS, R
 from xlsolv.inputs.basis import Basis, checked
 from xlsolv.inputs.columns import Column
 from xlsolv.inputs.labels import Label, fold, share, years
-from xlsolv.inputs.tables import Table, read_table
+from xlsolv.inputs.tables import Table, side_table
 from xlsolv.models.standard_formula.law import PARAMETERS, Rules
 from xlsolv.spreadsheet.cells import shown
 
@@ -41,11 +41,6 @@ _SHOCK_COLUMNS = (
         for part, high in (("factor", 1), ("shift", 0.1))
     ),
 )
-
-
-def side_table(basis: Basis, name: str, columns: tuple[Column, ...]) -> Table:
-    """What labels say of the subject's sheet and headers doesn't apply to it."""
-    return read_table(basis.table(name), columns, basis.without("column_map", "sheet"))
 
 
 def by_maturity(table: Table, rows: Ints | None = None) -> Ints:
